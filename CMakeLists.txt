@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.25)
+project(pushsum VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Exact averages and convex optimization over lossy directed networks")
+
+option(PUSHSUM_TESTS "Build the tests" OFF)
+option(PUSHSUM_BENCH "Build the benchmarks" OFF)
+option(PUSHSUM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
+set(PUSHSUM_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+include(cmake/Settings.cmake)
+include(cmake/Targets.cmake)
+
+foreach(folder core config proto net sim agentd proxy coordinator cli)
+  add_subdirectory(${folder})
+endforeach()
+
+if(PUSHSUM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(PUSHSUM_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
+if(PUSHSUM_BENCH)
+  add_subdirectory(bench)
+endif()
+
+include(cmake/Install.cmake)

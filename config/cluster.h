@@ -1,0 +1,82 @@
+// A cluster file, validated, as plain structs.
+
+#ifndef PUSHSUM_CONFIG_CLUSTER_H_
+#define PUSHSUM_CONFIG_CLUSTER_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "config/task.h"
+#include "core/faults.h"
+#include "core/graph.h"
+#include "core/protocol.h"
+
+namespace pushsum::config {
+
+// Where a program is found. Each is HOST:PORT, or empty if the file is silent.
+struct Endpoint {
+  std::string address;  // What the cluster's other programs dial.
+  std::string listen;   // What it binds.
+  std::string control;  // What operators dial, where `address` is private.
+  std::string metrics;  // Where it serves Prometheus metrics.
+};
+
+struct AgentConfig {
+  std::string id;
+  // Empty where the input stays out of the shared file.
+  std::vector<double> input;
+  // A file that holds the input and that the agent watches for changes.
+  std::string input_file;
+  double weight = 1;
+  Endpoint endpoint;
+  LocalProblem problem;
+};
+
+struct FaultPlan {
+  uint64_t seed = 1;
+  Faults general;
+  // Each link's own entry, from `faults.links` or an edge list's loss column.
+  std::map<Link, Faults> links;
+
+  Faults For(Link link) const {
+    const auto own = links.find(link);
+    return own == links.end() ? general : general.With(own->second);
+  }
+};
+
+// Paths in here are absolute.
+struct Cluster {
+  std::string path;  // The cluster file as the user named it, for messages.
+  std::string name = "pushsum";
+  std::vector<AgentConfig> agents;
+  // Sorted, without repeats or self-loops, and strongly connected.
+  std::vector<Link> links;
+  Protocol protocol;
+  TaskConfig task;
+  // When present, links run through the proxy.
+  std::optional<FaultPlan> faults;
+  Endpoint proxy;
+  Endpoint coordinator;
+  std::string dashboard;  // HOST:PORT, from `coordinator.dashboard`.
+};
+
+// Reads a cluster file with the edge list and input table that it names, but
+// no agent's data. Errors are kInvalidArgument and read
+// "FILE:LINE: cause; remedy".
+absl::StatusOr<Cluster> LoadCluster(const std::string& path);
+
+// The same for text that stands in for the file at `path`.
+absl::StatusOr<Cluster> ParseCluster(std::string_view text,
+                                     const std::string& path);
+
+// The agent's index, or an error that suggests the nearest id.
+absl::StatusOr<uint32_t> FindAgent(const Cluster& cluster, std::string_view id);
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_CLUSTER_H_

@@ -1,0 +1,91 @@
+#include "core/average.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/protocol.h"
+
+namespace pushsum {
+
+Average::Average(std::vector<double> input, double weight, double tolerance)
+    : input_(std::move(input)), weight_(weight), tolerance_(tolerance) {}
+
+void Average::ContributeInput(Mass& mass) {
+  for (size_t c = 0; c < input_.size(); ++c) {
+    mass.Contribute(c, weight_ * input_[c]);
+  }
+  held_back_ = false;
+}
+
+void Average::Begin(Mass& mass) {
+  ContributeInput(mass);
+  mass.Contribute(dimension(), weight_);
+  changed_this_epoch_ = false;
+}
+
+void Average::Step(Mass& mass, const StepContext& /*context*/) {
+  ContributeInput(mass);
+  changed_this_epoch_ = true;
+}
+
+void Average::Estimate(const Mass& mass, size_t first,
+                       std::span<double> out) const {
+  const double weight = mass.z(dimension());
+  for (size_t i = 0; i < out.size(); ++i) {
+    const double mean = mass.z(first + i) / weight;
+    out[i] = std::isfinite(mean) ? mean : input_[first + i];
+  }
+}
+
+double Average::Floor(size_t c) const {
+  // Observers get the floor, so it gives away the exponent and no more.
+  if (input_[c] == 0) return 0;
+  return std::ldexp(kFloorShare, std::ilogb(input_[c]));
+}
+
+double Average::Noise(const Mass& mass, size_t c) const {
+  return mass.Noise(c) / std::abs(mass.ratio(dimension()));
+}
+
+bool Average::NeedsFreshSums(const Mass& mass) const {
+  if (!changed_this_epoch_) return false;
+  constexpr double kMargin = 64;
+  for (size_t c = 0; c < input_.size(); ++c) {
+    const double mean = std::abs(mass.z(c) / mass.z(dimension()));
+    if (kMargin * Noise(mass, c) > tolerance_ * std::max(mean, Floor(c))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+Readout Average::Read(const Mass& mass) const {
+  Readout readout;
+  readout.mean_weight = mass.ratio(dimension());
+  return readout;
+}
+
+absl::Status Average::SetInput(std::span<const double> input) {
+  if (input.size() != input_.size()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("got ", input.size(), " numbers, but inputs here have ",
+                     input_.size(), "; give one for each coordinate"));
+  }
+  for (double value : input) {
+    if (!(std::abs(value) * std::max(weight_, 1.0) <= kLargestInput)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(value,
+                       " is not a usable input; times its weight it must be a "
+                       "finite number no larger than ",
+                       kLargestInput));
+    }
+  }
+  if (std::ranges::equal(input, input_)) return absl::OkStatus();
+  std::ranges::copy(input, input_.begin());
+  held_back_ = true;
+  return absl::OkStatus();
+}
+
+}  // namespace pushsum

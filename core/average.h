@@ -1,0 +1,54 @@
+// The weighted mean of inputs that may change.
+
+#ifndef PUSHSUM_CORE_AVERAGE_H_
+#define PUSHSUM_CORE_AVERAGE_H_
+
+#include <vector>
+
+#include "core/task.h"
+
+namespace pushsum {
+
+// Contributes (weight * input, weight); the estimate is the quotient of their
+// ratios. Keeping the user's weight apart from push-sum's own lets it be of
+// any size, and gives the members' total weight as well.
+class Average final : public Task {
+ public:
+  // Means nearer zero than this share of the largest input are held to an
+  // absolute tolerance instead of a relative one.
+  static constexpr double kFloorShare = 1e-6;
+
+  // Requires a positive weight and an input that SetInput would accept.
+  explicit Average(std::vector<double> input, double weight = 1,
+                   double tolerance = 1e-9);
+
+  size_t width() const override { return input_.size() + 1; }
+  size_t dimension() const override { return input_.size(); }
+  void Begin(Mass& mass) override;
+  bool wants_step() const override { return held_back_; }
+  void Step(Mass& mass, const StepContext& context) override;
+  void Estimate(const Mass& mass, size_t first,
+                std::span<double> out) const override;
+  bool satisfied() const override { return !held_back_; }
+  bool busy() const override { return false; }
+  double tolerance() const override { return tolerance_; }
+  double Floor(size_t c) const override;
+  double Noise(const Mass& mass, size_t c) const override;
+  bool NeedsFreshSums(const Mass& mass) const override;
+  Readout Read(const Mass& mass) const override;
+  absl::Status SetInput(std::span<const double> input) override;
+  std::span<const double> input() const override { return input_; }
+
+ private:
+  void ContributeInput(Mass& mass);
+
+  std::vector<double> input_;
+  double weight_;
+  double tolerance_;
+  bool held_back_ = false;
+  bool changed_this_epoch_ = false;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_AVERAGE_H_

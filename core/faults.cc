@@ -1,0 +1,103 @@
+#include "core/faults.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+
+namespace pushsum {
+namespace {
+
+constexpr Duration kLongestDelay = std::chrono::hours(1);
+
+bool IsProbability(double p) { return p >= 0 && p <= 1; }
+
+bool IsDelay(Duration d) { return d >= Duration(0) && d <= kLongestDelay; }
+
+template <typename... Parts>
+absl::Status BadFault(const Parts&... parts) {
+  return absl::InvalidArgumentError(absl::StrCat(parts...));
+}
+
+}  // namespace
+
+Faults Faults::With(const Faults& own) const {
+  Faults merged = *this;
+  if (own.loss) {
+    merged.loss = own.loss;
+    merged.pattern.reset();
+  }
+  if (own.burst) merged.burst = own.burst;
+  if (own.delay) merged.delay = own.delay;
+  if (own.jitter) merged.jitter = own.jitter;
+  if (own.duplicate) merged.duplicate = own.duplicate;
+  if (own.max_gap) merged.max_gap = own.max_gap;
+  if (own.pattern) merged.pattern = own.pattern;
+  return merged;
+}
+
+absl::Status Faults::Validate() const {
+  if (loss && !IsProbability(*loss)) {
+    return BadFault("loss is ", *loss, "; write 0 to 1, or 0% to 100%");
+  }
+  if (duplicate && !IsProbability(*duplicate)) {
+    return BadFault("duplicate is ", *duplicate,
+                    "; write 0 to 1, or 0% to 100%");
+  }
+  if (burst && !(*burst >= 1 && *burst <= 1e9)) {
+    return BadFault("burst is ", *burst,
+                    "; a run of losses is 1 to 1e9 messages long");
+  }
+  if (burst && loss && *loss < 1 && *burst * (1 + 1e-9) < *loss / (1 - *loss)) {
+    return BadFault("runs of ", *burst, " losses cannot add up to a loss of ",
+                    *loss, "; raise burst to at least ", *loss / (1 - *loss));
+  }
+  if (!IsDelay(delay.value_or(Duration(0))) ||
+      !IsDelay(jitter.value_or(Duration(0)))) {
+    return BadFault("delay and jitter must be between 0s and 1h");
+  }
+  if (max_gap == 0U) {
+    return BadFault("max-gap is 0; write 1 or more (1 delivers every round)");
+  }
+  if (pattern && pattern->find_first_not_of("01") != std::string::npos) {
+    return BadFault("a pattern is made of 0 (drop) and 1 (deliver) alone");
+  }
+  return absl::OkStatus();
+}
+
+bool FaultyLink::Drops(const Faults& faults, uint64_t round) {
+  if (faults.pattern && !faults.pattern->empty()) {
+    return (*faults.pattern)[(round - 1) % faults.pattern->size()] != '1';
+  }
+  double chance = faults.loss.value_or(0);
+  if (faults.burst && started_ && chance > 0 && chance < 1) {
+    // Gilbert's two-state chain, with the given loss and mean run length.
+    const double recovery = 1 / *faults.burst;
+    chance = dropped_last_ ? 1 - recovery : recovery * chance / (1 - chance);
+  }
+  return random_.Chance(chance);
+}
+
+Fate FaultyLink::Offer(const Faults& faults, uint64_t round) {
+  dropped_last_ = Drops(faults, round);
+  started_ = true;
+  // A restarted sender counts from 1 again; the difference then wraps around
+  // and the message is delivered.
+  const bool overdue =
+      faults.max_gap && round - uint64_t{last_delivered_} >= *faults.max_gap;
+  Fate fate;
+  if (dropped_last_ && !overdue) return fate;
+
+  last_delivered_ = round;
+  fate.copies = faults.duplicate && random_.Chance(*faults.duplicate) ? 2 : 1;
+  for (int i = 0; i < fate.copies; ++i) {
+    Duration delay = faults.delay.value_or(Duration(0));
+    if (faults.jitter) {
+      delay += std::chrono::duration_cast<Duration>(
+          *faults.jitter * (2 * random_.Uniform() - 1));
+    }
+    fate.delay[i] = std::max(delay, Duration(0));
+  }
+  return fate;
+}
+
+}  // namespace pushsum

@@ -1,0 +1,72 @@
+// The fault model of one link, shared by the proxy and the simulators.
+
+#ifndef PUSHSUM_CORE_FAULTS_H_
+#define PUSHSUM_CORE_FAULTS_H_
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "core/random.h"
+#include "core/time.h"
+
+namespace pushsum {
+
+// What a link does to its messages. An unset field is no fault.
+struct Faults {
+  // The long-run share of messages that are dropped.
+  std::optional<double> loss;
+  // The mean length of a run of losses. Unset, losses are independent.
+  std::optional<double> burst;
+  std::optional<Duration> delay;
+  // Each delay moves by up to this much either way, which reorders messages.
+  std::optional<Duration> jitter;
+  // The chance that a delivered message is delivered twice.
+  std::optional<double> duplicate;
+  // The paper's B: at least one delivery in every B rounds.
+  std::optional<uint64_t> max_gap;
+  // Round t is delivered when character (t - 1) mod length is '1'. A pattern
+  // takes the place of `loss` and `burst`; an empty one is no pattern.
+  std::optional<std::string> pattern;
+
+  // These faults, with every field that `own` sets replaced. A link's own
+  // `loss` also replaces a general `pattern`.
+  Faults With(const Faults& own) const;
+
+  // Says which field is out of range, or which two cannot both hold.
+  absl::Status Validate() const;
+
+  bool operator==(const Faults&) const = default;
+};
+
+// What becomes of one message.
+struct Fate {
+  int copies = 0;  // 0 when dropped, 2 when duplicated.
+  std::array<Duration, 2> delay{};
+};
+
+// The random state of one link. Its draws depend on nothing but the seed, the
+// link's ends and the messages offered to it.
+class FaultyLink {
+ public:
+  FaultyLink(uint64_t seed, std::string_view from, std::string_view to)
+      : random_(Mix(Mix(seed, from), to)) {}
+
+  // Decides the fate of the sender's message of `round`, counted from 1.
+  Fate Offer(const Faults& faults, uint64_t round);
+
+ private:
+  bool Drops(const Faults& faults, uint64_t round);
+
+  Random random_;
+  uint64_t last_delivered_ : 62 = 0;
+  uint64_t started_ : 1 = 0;
+  uint64_t dropped_last_ : 1 = 0;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_FAULTS_H_

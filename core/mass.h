@@ -1,0 +1,68 @@
+// The seam between push-sum and a task: add to my mass, read my ratio.
+
+#ifndef PUSHSUM_CORE_MASS_H_
+#define PUSHSUM_CORE_MASS_H_
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace pushsum {
+
+// One agent's mass: the paper's value z and weight w. Push-sum drives every
+// agent's ratio z / w towards the mean of all members' contributions, however
+// those change along the way. Every value passed in must be finite and smaller
+// than kLargestInput.
+class Mass {
+ public:
+  // The number of coordinates of z.
+  size_t width() const { return size_ - 1; }
+
+  double z(size_t c) const { return held()[c]; }
+  double w() const { return held()[width()]; }
+  double ratio(size_t c) const { return z(c) / w(); }
+
+  // All that this agent has put into coordinate c during this epoch.
+  double contribution(size_t c) const { return contributed()[c]; }
+
+  // Replaces the contribution, adding the difference to z. However often it is
+  // replaced, no rounding error is left behind.
+  void Contribute(size_t c, double value) {
+    held()[c] += value - contributed()[c];
+    contributed()[c] = value;
+  }
+
+  void Add(size_t c, double amount) { Contribute(c, contribution(c) + amount); }
+
+  // A generous bound on the rounding noise in ratio(c), which grows with the
+  // running sums. It costs one read for each in-link.
+  double Noise(size_t c) const;
+
+ protected:
+  Mass(size_t width, size_t in_links)
+      : size_(width + 1), numbers_(size_ * (4 + 2 * in_links)) {}
+
+  // Every array has the weight as its last coordinate. Sigma and each rho are
+  // double-doubles: size() high parts, then size() low parts.
+  size_t size() const { return size_; }
+  double* held() { return numbers_.data(); }
+  const double* held() const { return numbers_.data(); }
+  double* contributed() { return held() + size_; }
+  const double* contributed() const { return held() + size_; }
+  double* sigma() { return held() + 2 * size_; }
+  const double* sigma() const { return held() + 2 * size_; }
+  double* rho(size_t link) { return held() + (4 + 2 * link) * size_; }
+  const double* rho(size_t link) const {
+    return held() + (4 + 2 * link) * size_;
+  }
+  size_t in_links() const { return (numbers_.size() / size_ - 4) / 2; }
+  std::span<double> numbers() { return numbers_; }
+
+ private:
+  size_t size_;
+  std::vector<double> numbers_;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_MASS_H_
