@@ -37,7 +37,7 @@ absl::StatusOr<std::unique_ptr<Task>> MakeTask(const Cluster& cluster,
   const AgentConfig& own = cluster.agents[agent];
   PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, own));
   return std::make_unique<Average>(std::move(input), own.weight,
-                                   cluster.task.tolerance);
+                                   ToleranceOf(cluster.task));
 }
 
 absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
@@ -49,9 +49,13 @@ absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
   return tasks;
 }
 
+double ToleranceOf(const TaskConfig& task) {
+  return task.tolerance.value_or(1e-9);
+}
+
 std::string DescribeTask(const Cluster& cluster) {
   return absl::StrCat("average, ", AlgorithmName(cluster.protocol.algorithm),
-                      ", tolerance ", FormatNumber(cluster.task.tolerance));
+                      ", tolerance ", FormatNumber(ToleranceOf(cluster.task)));
 }
 
 std::string ExplainMethod(const Cluster& /*cluster*/) { return ""; }

@@ -37,6 +37,9 @@ absl::StatusOr<std::unique_ptr<Task>> MakeTask(const Cluster& cluster,
 absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
     const Cluster& cluster, const CostDialer& dial = {});
 
+// The tolerance as given, or else the default of the task and its method.
+double ToleranceOf(const TaskConfig& task);
+
 // The task in one short line, such as "average, convergent, tolerance 1e-09".
 // Agents work together only if their lines are equal.
 std::string DescribeTask(const Cluster& cluster);
