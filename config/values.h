@@ -4,8 +4,10 @@
 #ifndef PUSHSUM_CONFIG_VALUES_H_
 #define PUSHSUM_CONFIG_VALUES_H_
 
+#include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -20,6 +22,12 @@ absl::StatusOr<double> ParseNumber(std::string_view text);
 // The shortest text that reads back as the same double.
 std::string FormatNumber(double value);
 
+// Decimal digits alone, so "010" is ten.
+absl::StatusOr<uint64_t> ParseCount(std::string_view text);
+
+// "0.3" or "30%", from 0 to 1.
+absl::StatusOr<double> ParseProbability(std::string_view text);
+
 // "20ms", "1.5s": the unit (us, ms, s, m, h) is required.
 absl::StatusOr<Duration> ParseDuration(std::string_view text);
 std::string FormatDuration(Duration duration);
@@ -30,12 +38,20 @@ struct HostPort {
 };
 absl::StatusOr<HostPort> ParseHostPort(std::string_view text);
 
-// "a -> b" gives one link and "a <-> b" two. Spaces are optional.
+// Whether text can be an agent's id: any script and any punctuation, but no
+// arrow, no control character and no space at either end.
+absl::Status CheckId(std::string_view id);
+
+// "a -> b" gives one link and "a <-> b" two. Spaces are optional, and arrows
+// can be chained.
 struct NamedLink {
   std::string from;
   std::string to;
 };
 absl::StatusOr<std::vector<NamedLink>> ParseLinks(std::string_view text);
+
+// The keys that ParseFault knows.
+const std::vector<std::string>& FaultKeys();
 
 // Sets one fault from its key and value as the cluster file spells them.
 absl::Status ParseFault(std::string_view key, std::string_view value,

@@ -1,0 +1,52 @@
+// Agents' inputs from outside the `agents` list: a table, or their index.
+
+#ifndef PUSHSUM_CONFIG_INPUTS_H_
+#define PUSHSUM_CONFIG_INPUTS_H_
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "config/cluster.h"
+#include "config/errors.h"
+#include "config/roster.h"
+
+namespace pushsum::config {
+
+// Checks that inputs are of one length, and small enough to be summed.
+class InputChecker {
+ public:
+  // An agent without an input passes. Errors have no place.
+  absl::Status Check(const AgentConfig& agent);
+
+ private:
+  std::string first_id_;
+  size_t dimension_ = 0;
+};
+
+struct InputRow {
+  std::string id;
+  std::vector<double> input;
+  size_t line = 0;
+};
+
+// Decoded text with an id, then a column for each coordinate.
+absl::StatusOr<std::vector<InputRow>> ParseInputTable(std::string_view text,
+                                                      const std::string& path);
+
+// Gives each row to its agent. An agent may have no row, but not two.
+absl::Status AssignInputs(std::vector<InputRow> rows, std::string_view path,
+                          Roster& roster);
+
+// Gives the k-th agent the input k.
+absl::Status AssignIndexInputs(Place place, Roster& roster);
+
+// ReadInputFile, for decoded text.
+absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
+                                                   std::string_view path);
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_INPUTS_H_

@@ -1,0 +1,136 @@
+#include "config/table.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "config/local_number.h"
+#include "config/table_header.h"
+#include "config/text.h"
+#include "config/values.h"
+#include "core/status_macros.h"
+
+namespace pushsum::config {
+
+std::string ColumnName(std::string_view cell) {
+  if (cell.starts_with('#')) cell.remove_prefix(1);
+  return absl::AsciiStrToLower(ToAbsl(Trim(cell)));
+}
+
+absl::StatusOr<Table> Table::Read(const std::string& path,
+                                  const TableOptions& options) {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
+                           ReadText(path, options.max_bytes));
+  return Parse(text, path, options);
+}
+
+absl::StatusOr<Table> Table::Parse(std::string_view text,
+                                   const std::string& path,
+                                   const TableOptions& options) {
+  Table table;
+  table.path_ = path;
+  PUSHSUM_ASSIGN_OR_RETURN(table.cells_, Cells::Split(text, path));
+  const std::optional<size_t> header = FindHeaderRow(table.cells_, options);
+  table.first_row_ = header ? *header + 1 : 0;
+  if (table.rows() == 0) {
+    return Place{path}.Error("the table has no rows; add some");
+  }
+  PUSHSUM_RETURN_IF_ERROR(table.FindColumns());
+  table.decimal_comma_ = table.HasDecimalComma();
+  return table;
+}
+
+absl::Status Table::FindColumns() {
+  const size_t top = has_header() ? first_row_ - 1 : 0;
+  const size_t width = cells_.width(top);
+  first_column_ = width;
+  for (size_t row = top; row < cells_.rows(); ++row) {
+    if (cells_.width(row) > width) {
+      return Place{path_, cells_.line(row)}.Error(
+          "this row has ", cells_.width(row), " cells but line ",
+          cells_.line(top), " has ", width, "; fill empty cells, quote any ",
+          "that hold the separator, and put a header under a title");
+    }
+    // A sheet may start some columns in.
+    size_t blank = 0;
+    while (cells_.at(row, blank).empty()) ++blank;
+    first_column_ = std::min(first_column_, blank);
+  }
+  columns_ = width - first_column_;
+  return absl::OkStatus();
+}
+
+bool Table::HasDecimalComma() const {
+  if (!cells_.AnyCellHolds(',')) return false;
+  for (size_t row = first_row_; row < cells_.rows(); ++row) {
+    for (size_t column = 0; column < cells_.width(row); ++column) {
+      if (ProvesDecimalComma(cells_.at(row, column))) return true;
+    }
+  }
+  return false;
+}
+
+std::string_view Table::name(size_t column) const {
+  return has_header() ? cells_.at(first_row_ - 1, first_column_ + column) : "";
+}
+
+std::optional<size_t> Table::FindColumn(std::string_view name) const {
+  const std::string wanted = ColumnName(name);
+  for (size_t column = 0; has_header() && column < columns_; ++column) {
+    if (ColumnName(this->name(column)) == wanted) return column;
+  }
+  return std::nullopt;
+}
+
+absl::StatusOr<size_t> Table::RequireColumn(std::string_view name) const {
+  if (!has_header()) {
+    return header_place().Error("there is no header to name the column ",
+                                Quoted(name), "; add one");
+  }
+  std::vector<std::string> names(columns_);
+  for (size_t i = 0; i < columns_; ++i) names[i] = ColumnName(this->name(i));
+  const size_t count = std::ranges::count(names, ColumnName(name));
+  if (count == 1) return *FindColumn(name);
+  if (count == 0) {
+    return header_place().Error("no column is named ", Quoted(name),
+                                DidYouMean(name, names));
+  }
+  return header_place().Error(count, " columns are named ", Quoted(name),
+                              "; rename all but one");
+}
+
+absl::Status Table::CellError(size_t row, size_t column,
+                              const absl::Status& cause) const {
+  const std::string label = name(column).empty()
+                                ? Concat(first_column_ + column + 1)
+                                : Quoted(name(column));
+  if (cell(row, column).empty()) {
+    return place(row).Error("column ", label,
+                            " is empty; fill it in or remove the row");
+  }
+  return place(row).Error("column ", label, ": ", cause.message());
+}
+
+absl::StatusOr<std::string_view> Table::Text(size_t row, size_t column) const {
+  const std::string_view text = cell(row, column);
+  if (text.empty()) return CellError(row, column, absl::OkStatus());
+  return text;
+}
+
+absl::StatusOr<double> Table::Number(size_t row, size_t column) const {
+  absl::StatusOr<double> number =
+      ParseLocalNumber(cell(row, column), decimal_comma_);
+  if (!number.ok()) return CellError(row, column, number.status());
+  return number;
+}
+
+absl::StatusOr<double> Table::Probability(size_t row, size_t column) const {
+  // No probability is in the thousands, so any comma is decimal.
+  std::string text(cell(row, column));
+  std::ranges::replace(text, ',', '.');
+  absl::StatusOr<double> share = ParseProbability(text);
+  if (!share.ok()) return CellError(row, column, share.status());
+  return share;
+}
+
+}  // namespace pushsum::config
