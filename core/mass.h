@@ -3,9 +3,12 @@
 #ifndef PUSHSUM_CORE_MASS_H_
 #define PUSHSUM_CORE_MASS_H_
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
-#include <span>
 #include <vector>
+
+#include "core/kernels.h"
 
 namespace pushsum {
 
@@ -40,28 +43,44 @@ class Mass {
 
  protected:
   Mass(size_t width, size_t in_links)
-      : size_(width + 1), numbers_(size_ * (4 + 2 * in_links)) {}
+      : size_(width + 1),
+        stride_((size_ + kLanes - 1) / kLanes * kLanes),
+        in_links_(in_links),
+        numbers_(stride_ * (4 + 2 * in_links)) {}
 
-  // Every array has the weight as its last coordinate. Sigma and each rho are
-  // double-doubles: size() high parts, then size() low parts.
+  // Every array has the weight as its last coordinate, and is then padded with
+  // zeros to stride(). Sigma and each rho are double-doubles: an array of high
+  // parts, then one of low parts.
   size_t size() const { return size_; }
+  size_t stride() const { return stride_; }
+  size_t in_links() const { return in_links_; }
   double* held() { return numbers_.data(); }
   const double* held() const { return numbers_.data(); }
-  double* contributed() { return held() + size_; }
-  const double* contributed() const { return held() + size_; }
-  double* sigma() { return held() + 2 * size_; }
-  const double* sigma() const { return held() + 2 * size_; }
-  double* rho(size_t link) { return held() + (4 + 2 * link) * size_; }
+  double* contributed() { return held() + stride_; }
+  const double* contributed() const { return held() + stride_; }
+  double* sigma() { return held() + 2 * stride_; }
+  const double* sigma() const { return held() + 2 * stride_; }
+  double* rho(size_t link) { return held() + (4 + 2 * link) * stride_; }
   const double* rho(size_t link) const {
-    return held() + (4 + 2 * link) * size_;
+    return held() + (4 + 2 * link) * stride_;
   }
-  size_t in_links() const { return (numbers_.size() / size_ - 4) / 2; }
-  std::span<double> numbers() { return numbers_; }
+  void Clear() { std::ranges::fill(numbers_, 0.0); }
 
  private:
   size_t size_;
+  size_t stride_;
+  size_t in_links_;
   std::vector<double> numbers_;
 };
+
+inline double Mass::Noise(size_t c) const {
+  double sums = std::abs(sigma()[c]);
+  for (size_t link = 0; link < in_links_; ++link) {
+    sums += std::abs(rho(link)[c]);
+  }
+  // A double-double resolves 2^-106 of its size; the rest is margin.
+  return 0x1p-86 * sums / w();
+}
 
 }  // namespace pushsum
 

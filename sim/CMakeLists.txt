@@ -1,0 +1,1 @@
+pushsum_library(sim pushsum::config Threads::Threads)

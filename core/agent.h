@@ -1,0 +1,138 @@
+// One agent: messages and ticks go in, messages come out. The daemon and the
+// simulators run this same class, and so can a program with its own transport.
+
+#ifndef PUSHSUM_CORE_AGENT_H_
+#define PUSHSUM_CORE_AGENT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "core/agreement.h"
+#include "core/in_link.h"
+#include "core/membership.h"
+#include "core/message.h"
+#include "core/pacer.h"
+#include "core/protocol.h"
+#include "core/push_sum.h"
+#include "core/report.h"
+#include "core/task.h"
+
+namespace pushsum {
+
+struct AgentOptions {
+  std::string id;
+  // Not 0, and different at every start: see NextIncarnation.
+  uint64_t incarnation = 1;
+  // The in-neighbours. A link's index is its sender's place in this list.
+  std::vector<std::string> senders;
+  // The configured out-links and agents. Healing finds its own counts.
+  size_t out_degree = 0;
+  size_t cluster_size = 1;
+  Protocol protocol;
+  // Gives shares in every round, as the paper does, instead of waiting for
+  // weight to arrive.
+  bool lock_step = false;
+  // Read during construction alone. All founders have the same incarnation.
+  const Founding* founding = nullptr;
+};
+
+enum class Receipt : uint8_t {
+  kApplied,
+  kOtherEpoch,  // Its records and its sign of life count, its mass does not.
+  kLate,        // A duplicate, or overtaken by a newer message.
+  kWrongSize,
+  kNotFinite,  // Or otherwise impossible, such as a sum of weights that fell.
+};
+
+// Not thread-safe. Messages may be lost, repeated, delayed and reordered.
+class Agent {
+ public:
+  Agent(AgentOptions options, std::unique_ptr<Task> task);
+
+  // Ends one round and starts the next. Send the result to every configured
+  // out-neighbour; it is valid until the next call of a non-const method.
+  Message Tick(Instant now);
+
+  // A refused message (kWrongSize, kNotFinite) changes nothing.
+  Receipt Receive(size_t link, const Message& message);
+
+  // When Tick is due, which may be in the past. Every other call can move it.
+  Instant next_tick() const;
+
+  absl::Status SetInput(std::span<const double> input);
+
+  // Makes later messages announce a clean shutdown.
+  void Leave();
+
+  Report MakeReport() const;
+
+  // The AgentKey of each member, where membership heals.
+  std::vector<uint64_t> MemberKeys() const;
+
+  // Cheap signs of what MakeReport would say.
+  uint64_t window_since() const { return agreement_.since(); }
+  uint64_t epoch() const { return epoch_; }
+  bool at_rest() const { return pacer_.at_rest(); }
+
+  const AgentOptions& options() const { return options_; }
+  const Task& task() const { return *task_; }
+  const PushSum& mass() const { return mass_; }
+  std::span<const InLink> links() const { return links_; }
+
+ private:
+  struct LastGood {
+    std::vector<double> estimate;
+    Readout readout;
+  };
+
+  uint64_t LifeOn(size_t link) const;
+  bool SwitchIncarnation(InLink& link, uint64_t incarnation);
+  bool LearnRecords(const Message& message);
+  void Apply(size_t link, const Message& message);
+
+  void WatchLinks();
+  bool UpdateView();
+  void BeginEpoch(uint64_t epoch, size_t members, size_t out_degree);
+  void RequestEpoch();
+  bool Exchange();
+  bool WatchEstimate(bool changed);
+  bool changing_view() const;
+  bool settled() const;
+
+  // What Receive touches comes first, to keep it on few cache lines.
+  PushSum mass_;
+  std::vector<InLink> links_;
+  std::unique_ptr<Membership> membership_;  // Null where it is fixed.
+  Pacer pacer_;
+  uint64_t epoch_ = 0;
+  // Time spent listening. It stands still while this agent is frozen, so that
+  // waking up does not look like the death of every neighbour.
+  Instant listened_{};
+  StepContext context_;
+  size_t links_swept_ = 0;
+  bool weight_arrived_ = false;
+  bool lost_mass_ = false;
+  bool must_publish_ = false;
+  bool input_changed_ = false;
+  bool left_ = false;
+
+  uint64_t round_ = 0;
+  Instant last_tick_{};
+  Instant links_watched_{};
+  uint32_t rounds_unobserved_ = 0;
+  uint64_t sweeps_at_window_ = 0;
+  std::unique_ptr<Task> task_;
+  Agreement agreement_;
+  std::unique_ptr<LastGood> last_good_;
+  AgentOptions options_;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_AGENT_H_

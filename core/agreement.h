@@ -1,0 +1,50 @@
+// Tracks how long an agent's estimate has stood still, and within what bounds.
+
+#ifndef PUSHSUM_CORE_AGREEMENT_H_
+#define PUSHSUM_CORE_AGREEMENT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/mass.h"
+#include "core/task.h"
+
+namespace pushsum {
+
+// A window is a run of rounds in which the estimate moved by less than a
+// quarter of the tolerance. Every share given during it has a ratio between
+// low() and high(), so once a link has delivered a message from the window,
+// whatever still waits on that link is within those bounds too.
+class Agreement {
+ public:
+  // Looks at the estimate just before the message of `round` goes out. Returns
+  // whether it moved by more than rounding. Until a window opens, this costs
+  // one coordinate, whatever the dimension.
+  bool Observe(const Task& task, const Mass& mass, uint64_t round);
+
+  void Close() { since_ = 0; }
+
+  // The round that opened the window, or 0 if there is none.
+  uint64_t since() const { return since_; }
+
+  // Valid while a window is open.
+  std::span<const double> low() const { return low_; }
+  std::span<const double> high() const { return high_; }
+
+ private:
+  bool Widen(const Task& task, const Mass& mass);
+
+  uint64_t since_ = 0;
+  // The coordinate that closed the last window, and its latest value.
+  size_t witness_ = 0;
+  double witnessed_ = 0;
+  std::vector<double> low_;
+  std::vector<double> high_;
+  std::vector<double> last_;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_AGREEMENT_H_

@@ -1,0 +1,70 @@
+// What a receiver knows about one in-link, and when it gives up on it.
+
+#ifndef PUSHSUM_CORE_IN_LINK_H_
+#define PUSHSUM_CORE_IN_LINK_H_
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "core/protocol.h"
+#include "core/time.h"
+
+namespace pushsum {
+
+enum class LinkState : uint8_t {
+  kAwaited,  // Not heard since this agent started, and not given up on yet.
+  kHeard,
+  kSilent,  // Given up on, until it delivers again.
+};
+
+// One cache line, since every message touches it.
+struct InLink {
+  uint64_t incarnation = 0;    // The sender's; 0 until it is first heard.
+  uint64_t round = 0;          // The highest heard from that incarnation.
+  uint64_t applied_round = 0;  // The highest whose mass counts in this epoch.
+  Instant heard_at{};
+  uint64_t received = 0;
+  uint64_t missed = 0;  // Rounds skipped between two that were received.
+  // Fading counts of heartbeats lost, and of the runs that they came in.
+  float lost = 0;
+  float runs = 0;
+  uint32_t sweep = 0;  // One more than the last sweep that it delivered in.
+  LinkState state = LinkState::kAwaited;
+  bool in_view = false;  // Whether it carries mass in this epoch.
+
+  // Notes a message that is newer than `round`.
+  void Hear(uint64_t new_round, Instant now, Duration heartbeat) {
+    const uint64_t gap = round == 0 ? 0 : new_round - round - 1;
+    if (now - heard_at >= heartbeat / 2 && state == LinkState::kHeard) {
+      // Rounds skipped in a hurry say nothing about long silences.
+      const uint64_t beats =
+          std::min<uint64_t>(gap, (now - heard_at) / heartbeat);
+      constexpr float kFade = 63.0F / 64;
+      constexpr float kForgotten = 1e-3F;  // Keeps clear of slow subnormals.
+      lost = (lost > kForgotten ? lost * kFade : 0) + static_cast<float>(beats);
+      runs = (runs > kForgotten ? runs * kFade : 0) + (beats > 0 ? 1.0F : 0.0F);
+    }
+    missed += gap;
+    ++received;
+    round = new_round;
+    heard_at = now;
+    state = LinkState::kHeard;
+  }
+
+  // Whether the silence is both long and very improbable on a link like this.
+  bool Overdue(Instant now, const Protocol& protocol) const {
+    const Duration silence = now - heard_at;
+    if (silence < protocol.give_up) return false;
+    if (silence >= 6 * protocol.give_up) return true;
+    // The chance that a run of losses goes on, which covers bursts as well as
+    // independent loss. The prior keeps one outage from making a link immortal.
+    constexpr double kPrior = 8;
+    const double goes_on = std::max(0.0F, lost - runs) / (lost + kPrior);
+    return std::pow(goes_on, silence / protocol.heartbeat) < 1e-9;
+  }
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_IN_LINK_H_

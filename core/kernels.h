@@ -1,0 +1,41 @@
+// The loops of a round, in double-double arithmetic. The instruction set is
+// chosen at run time, and every choice gives the same bits.
+
+#ifndef PUSHSUM_CORE_KERNELS_H_
+#define PUSHSUM_CORE_KERNELS_H_
+
+#include <cstddef>
+#include <span>
+
+namespace pushsum {
+
+// Arrays are padded to a multiple of this.
+inline constexpr size_t kLanes = 4;
+
+// An agent's running sums. A double-double array is `stride` high parts
+// followed by `stride` low parts.
+struct Ledger {
+  size_t stride;
+  const double* contributed;
+  const double* rho;  // One double-double array for each in-link.
+  size_t in_links;
+  double* sigma;
+  double out_degree;  // Under 2^26.
+};
+
+// With balance = contributed + sum of rho - out_degree * sigma:
+// held = keep * balance, and sigma += give * balance.
+void Settle(const Ledger& ledger, double keep, double give, double* held);
+
+// The balance of one coordinate, to the same bits as Settle finds.
+double Balance(const Ledger& ledger, size_t c);
+
+// sigma += give * held.
+void Give(const Ledger& ledger, double give, const double* held);
+
+// Whether every number is finite and small enough to be summed.
+bool AreSummable(std::span<const double> numbers);
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_KERNELS_H_

@@ -1,0 +1,93 @@
+// Algorithms 1, 2 and 3 of the paper, for one agent within one epoch.
+
+#ifndef PUSHSUM_CORE_PUSH_SUM_H_
+#define PUSHSUM_CORE_PUSH_SUM_H_
+
+#include <cstddef>
+#include <span>
+
+#include "core/kernels.h"
+#include "core/mass.h"
+#include "core/protocol.h"
+
+namespace pushsum {
+
+// Double-doubles: coordinate c is high[c] + low[c], and the weight is last.
+struct Sums {
+  std::span<const double> high;
+  std::span<const double> low;
+};
+
+// Sigma is the sum of all shares given to each out-link, and rho the latest
+// sigma heard on an in-link. The mass is not carried from round to round but
+// found afresh each time, as
+//
+//   contribution + sum of rho - out_degree * sigma,
+//
+// so the mass of agents and links adds up to the contributions by construction
+// and rounding errors cannot pile up.
+//
+// One round of the paper is Broadcast, any number of Accepts, then Absorb.
+class PushSum : public Mass {
+ public:
+  // No share of weight is smaller than this, or w would underflow in an agent
+  // that hears nothing.
+  static constexpr double kWeightFloor = 0x1p-32;
+
+  PushSum(Algorithm algorithm, size_t width, size_t in_links);
+
+  // Starts over from z = 0, w = 1 and zero sums.
+  void Restart(size_t out_degree);
+
+  // Adds the round's first share to sums(). z and w read as before.
+  void Broadcast();
+
+  // What goes to every out-neighbour: sigma, or in Algorithm 1 the last share.
+  Sums sums() const {
+    return {{sigma(), size()}, {sigma() + stride(), size()}};
+  }
+
+  // Whether sums of the right size are finite, with a weight that is not
+  // negative and, if they continue those last accepted on the link, not less.
+  bool IsPossible(size_t link, const Sums& sums, bool continues) const;
+
+  // Takes possible sums that are newer than any accepted on this link.
+  // Returns the weight that it brings.
+  double Accept(size_t link, const Sums& sums);
+
+  // Ends the round: takes in what was accepted and, in Algorithm 3, gives the
+  // second share. z and w are then the paper's z[t] and w[t].
+  void Absorb() { Gather(/*second=*/true, /*first=*/false); }
+
+  // Absorb and the next Broadcast, in one pass over memory.
+  void AbsorbAndBroadcast() { Gather(/*second=*/true, /*first=*/true); }
+
+  // Takes in what was accepted and gives nothing away.
+  void AbsorbOnly() { Gather(/*second=*/false, /*first=*/false); }
+
+  // The weight at hand, counting what has been accepted but not absorbed.
+  double available_weight() const { return available_weight_; }
+
+  // Whether w is too small to share, or to add anything to.
+  bool starved() const { return w() * share_ < kWeightFloor; }
+
+  Sums received(size_t link) const {
+    return {{rho(link), size()}, {rho(link) + stride(), size()}};
+  }
+
+ private:
+  Ledger ledger();
+  bool CanShare(double weight) const;
+  void Gather(bool second, bool first);
+  void GatherPlain();
+
+  Algorithm algorithm_;
+  double out_degree_ = 0;
+  double share_ = 1;  // 1 / (out_degree + 1).
+  double kept_ = 1;   // The part of z and w that the last Broadcast left.
+  double available_weight_ = 1;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_PUSH_SUM_H_

@@ -1,0 +1,59 @@
+// Judges a cluster from its agents' reports. This is where `converged` keeps
+// its promise, for the coordinator and the simulators alike.
+
+#ifndef PUSHSUM_CORE_VERDICT_H_
+#define PUSHSUM_CORE_VERDICT_H_
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/report.h"
+
+namespace pushsum {
+
+enum class State : uint8_t {
+  kConverging,
+  kConverged,  // Every estimate is within the tolerance of the true answer.
+  kPartial,    // So is each part's, for its own members; some are missing.
+  kStalled,    // There will be no answer unless something changes.
+};
+
+std::string_view StateName(State state);
+
+struct Verdict {
+  State state = State::kConverging;
+  // The state's cause, as a sentence for people.
+  std::string reason;
+  // Stalled in a way that waiting cannot mend.
+  bool hopeless = false;
+  // The widest relative gap between two estimates within a part.
+  double spread = 0;
+  // The agents of each epoch, the largest part first.
+  std::vector<std::vector<std::string>> parts;
+  // Agents that did not report, and those cut off from the largest part.
+  std::vector<std::string> missing;
+  // (from, to) of each link that its receiver has given up on.
+  std::vector<std::pair<std::string, std::string>> silent_links;
+};
+
+// Judges the agents `ids` by two waves of reports, of which all of `later`
+// were made after all of `earlier`. A wave taken at one instant serves as both.
+//
+// The answer is a weighted mean of the ratios of all the mass there is. If each
+// link had delivered a message from its sender's window by the earlier wave,
+// and the same windows are still open in the later one, then at an instant
+// between the waves all mass, held or on a link, lay within the windows'
+// bounds. So does the answer, and bounds narrower than the tolerance are proof.
+Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
+              std::span<const Report> later);
+
+// "a, b and c", or "a, b, c and 7 more".
+std::string ListNames(std::span<const std::string> names);
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_VERDICT_H_

@@ -1,0 +1,102 @@
+// The paper's synchronous rounds, on the same agents as the daemons run.
+
+#ifndef PUSHSUM_SIM_LOCKSTEP_H_
+#define PUSHSUM_SIM_LOCKSTEP_H_
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/cluster.h"
+#include "core/agent.h"
+#include "core/faults.h"
+#include "core/verdict.h"
+
+namespace pushsum::sim {
+
+class Crew;
+
+struct LockStepOptions {
+  // Replaces the cluster file's seed.
+  std::optional<uint64_t> seed;
+  // 0 uses every core where the cluster is large enough to gain. The results
+  // do not depend on it.
+  size_t threads = 0;
+};
+
+class LockStep {
+ public:
+  // What a round counts for in delays and silences.
+  static constexpr Duration kRoundLength = std::chrono::milliseconds(10);
+
+  // Takes one task for each agent, as config::MakeTasks gives them. Agents
+  // start as members of one epoch, so that round 1 is the paper's round 1.
+  // Beyond kMaxHealingAgents, membership is fixed.
+  LockStep(const config::Cluster& cluster,
+           std::vector<std::unique_ptr<Task>> tasks,
+           const LockStepOptions& options = {});
+  ~LockStep();
+
+  // Afterwards each agent's mass holds the paper's z[t] and w[t].
+  void Round();
+
+  // Runs until the verdict is final, or for at most this many more rounds.
+  Verdict Run(uint64_t most_rounds);
+
+  uint64_t rounds() const { return rounds_; }
+  size_t size() const { return agents_.size(); }
+  Agent& agent(size_t i) { return agents_[i]; }
+  const Agent& agent(size_t i) const { return agents_[i]; }
+
+  // Whether a link of the cluster passed its message in the last round.
+  bool delivered(Link link) const { return lanes_[LaneOf(link)].delivered; }
+
+  // Replaces a link's faults from the next round on.
+  void SetFaults(Link link, const Faults& faults);
+
+  std::vector<Report> Reports() const;
+  Verdict Judge() const { return Judge(Reports()); }
+  Verdict Judge(const std::vector<Report>& reports) const;
+
+  // Whether a verdict ends a run: nothing more will come of waiting.
+  static bool IsFinal(const Verdict& verdict);
+
+ private:
+  // A link, stored with the other in-links of its receiver.
+  struct Lane {
+    FaultyLink chance;
+    uint32_t from;
+    uint32_t faults : 30;  // An index into faults_.
+    uint32_t delivered : 1;
+    uint32_t ever_dropped : 1;
+  };
+  struct Delayed {
+    size_t link;
+    StoredMessage message;
+  };
+
+  void LayLanes(const config::Cluster& cluster, uint64_t seed);
+  size_t LaneOf(Link link) const;
+  void Advance(size_t receiver);
+  bool WorthJudging() const;
+
+  std::vector<std::string> ids_;
+  std::vector<Agent> agents_;
+  std::vector<Faults> faults_;
+  std::vector<Lane> lanes_;
+  std::vector<size_t> first_lane_;
+  // Messages by the parity of their round, so one pass can read and write.
+  std::array<std::vector<StoredMessage>, 2> sent_;
+  // For each receiver, what is still on its way, by the round of arrival.
+  std::vector<std::multimap<uint64_t, Delayed>> delayed_;
+  uint64_t rounds_ = 0;
+  std::unique_ptr<Crew> crew_;
+};
+
+}  // namespace pushsum::sim
+
+#endif  // PUSHSUM_SIM_LOCKSTEP_H_
