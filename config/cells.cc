@@ -31,15 +31,21 @@ class CellSplitter {
 
   // How many of the first rows the separator splits into equally many cells.
   size_t Score() && {
-    const size_t size = rest_.size();
-    while (!rest_.empty() && cells_.rows() < kSampledRows &&
-           size - rest_.size() < kMebibyte) {
+    rest_ = rest_.substr(0, kMebibyte);
+    while (!rest_.empty() && cells_.rows() < kSampledRows) {
       if (!ReadRow().ok()) break;
     }
-    std::map<size_t, size_t> rows_by_width;
+    std::map<size_t, size_t> rows_by_count;
     size_t score = 0;
-    for (size_t width : split_widths_) {
-      if (width > 1) score = std::max(score, ++rows_by_width[width]);
+    for (size_t row = 0; row < cells_.rows(); ++row) {
+      // In `a, 1` the blank is padding and the comma is the separator.
+      const std::string_view first = cells_.at(row, 0);
+      if (first.ends_with(',') || first.ends_with(';')) continue;
+      size_t filled = 0;
+      for (size_t column = 0; column < cells_.width(row); ++column) {
+        filled += !cells_.at(row, column).empty();
+      }
+      if (filled > 1) score = std::max(score, ++rows_by_count[filled]);
     }
     return score;
   }
@@ -99,9 +105,6 @@ class CellSplitter {
       if (separator_ != ' ') rest_.remove_prefix(1);
       SkipPadding();
     }
-    if (kept > before && split_widths_.size() < kSampledRows) {
-      split_widths_.push_back(starts.size() - before);
-    }
     starts.resize(kept);
     return absl::OkStatus();
   }
@@ -143,7 +146,6 @@ class CellSplitter {
   char separator_;
   Place place_;
   Cells cells_;
-  std::vector<size_t> split_widths_;  // Counting empty cells at the end.
 };
 
 namespace {

@@ -52,20 +52,12 @@ absl::Status ReadServices(const Yaml& root, Cluster& cluster) {
   return absl::OkStatus();
 }
 
-struct InputSource {
-  std::string path;
-  std::vector<InputRow> rows;
-};
-
-absl::StatusOr<InputSource> ReadInputSource(const Yaml& inputs) {
-  InputSource source;
-  PUSHSUM_ASSIGN_OR_RETURN(source.path, inputs.Path());
-  PUSHSUM_ASSIGN_OR_RETURN(
-      std::string text,
-      inputs.place().Locate(ReadBytes(source.path, kMaxDataFileBytes)));
-  PUSHSUM_ASSIGN_OR_RETURN(text, DecodeText(std::move(text), source.path));
-  PUSHSUM_ASSIGN_OR_RETURN(source.rows, ParseInputTable(text, source.path));
-  return source;
+absl::StatusOr<InputTable> ReadInputTable(const Yaml& inputs) {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string path, inputs.Path());
+  PUSHSUM_ASSIGN_OR_RETURN(std::string text, inputs.place().Locate(ReadBytes(
+                                                 path, kMaxDataFileBytes)));
+  PUSHSUM_ASSIGN_OR_RETURN(text, DecodeText(std::move(text), path));
+  return ParseInputTable(text, path);
 }
 
 // Agents are named by `agents`, or else by the topology, or else by `inputs`.
@@ -75,20 +67,20 @@ absl::Status ReadNetwork(const Yaml& root, Roster& roster, Cluster& cluster) {
   }
   const Yaml* inputs = root.Find("inputs");
   const bool by_index = inputs && inputs->text() == "index";
-  InputSource table;
+  InputTable table;
   if (inputs && !by_index) {
-    PUSHSUM_ASSIGN_OR_RETURN(table, ReadInputSource(*inputs));
+    PUSHSUM_ASSIGN_OR_RETURN(table, ReadInputTable(*inputs));
   }
   if (const Yaml* topology = root.Find("topology")) {
     PUSHSUM_RETURN_IF_ERROR(
-        ReadTopologySection(*topology, table.rows, roster, cluster));
+        ReadTopologySection(*topology, table, roster, cluster));
   } else if (roster.size() != 1) {
     return root.Error(
         roster.size() == 0 ? "`agents` and `topology` are" : "`topology` is",
         " missing; add, for example, `topology: {kind: ring}`");
   }
   if (by_index) return AssignIndexInputs(inputs->place(), roster);
-  return AssignInputs(std::move(table.rows), table.path, roster);
+  return AssignInputs(std::move(table), roster);
 }
 
 absl::StatusOr<Cluster> ReadCluster(const Yaml& root, const std::string& path) {

@@ -17,6 +17,7 @@ constexpr std::pair<std::string_view, std::string_view> kEndHeadings[] = {
     {"sender", "recipient"}};
 
 bool IsEdgeHeader(const std::vector<std::string>& names) {
+  if (names.size() >= 3 && names[2] == "loss") return true;
   return std::ranges::any_of(kEndHeadings, [&](const auto& ends) {
     return std::ranges::count(names, ends.first) > 0 &&
            std::ranges::count(names, ends.second) > 0;
@@ -60,9 +61,17 @@ absl::StatusOr<EdgeColumns> ColumnsByHeader(const Table& table) {
     PUSHSUM_RETURN_IF_ERROR(FindLossColumn(table, columns));
     return columns;
   }
+  // Other names go by position, unless one of them says otherwise.
+  const bool reversed =
+      std::ranges::any_of(kEndHeadings, [&](const auto& ends) {
+        return table.FindColumn(ends.second) == 0U ||
+               table.FindColumn(ends.first) == 1U;
+      });
+  columns.loss = 2;
+  if (!reversed && table.FindColumn("loss") == columns.loss) return columns;
   return table.header_place().Error(
-      "this looks like a header, but does not say which way links go; name "
-      "the columns `from`, `to` and, if there is one, `loss`");
+      "this header does not say which way links go; name the columns `from`, "
+      "`to` and `loss`");
 }
 
 absl::StatusOr<EdgeColumns> ColumnsByPosition(const Table& table) {
@@ -119,7 +128,10 @@ absl::Status ReadEdgeRow(const Table& table, size_t row,
 absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
                                         const std::string& path) {
   PUSHSUM_ASSIGN_OR_RETURN(const Table table,
-                           Table::Parse(text, path, {IsEdgeHeader}));
+                           Table::Parse(text, path,
+                                        {.is_header = IsEdgeHeader,
+                                         .guess_header = false,
+                                         .max_rows = kMaxFileEdges}));
   PUSHSUM_ASSIGN_OR_RETURN(
       const EdgeColumns columns,
       table.has_header() ? ColumnsByHeader(table) : ColumnsByPosition(table));

@@ -129,7 +129,10 @@ bool IsWesternWord(std::string_view word) {
       return false;
     }
   }
-  if (plain == 0) return word.size() == 1 || (accented == 0 && symbols <= 2);
+  constexpr std::string_view kOneLetterWords =
+      "\xc0\xc5\xc9\xd6\xd8\xe0\xe1\xe5\xe8\xe9\xed\xf6\xf8";
+  if (word.size() == 1 && kOneLetterWords.find(word) != kNowhere) return true;
+  if (plain == 0 && symbols > 2) return false;
   return accented <= 2 * plain;
 }
 

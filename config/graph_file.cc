@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "config/limits.h"
 #include "config/text.h"
 #include "core/status_macros.h"
@@ -21,7 +22,10 @@ std::string DeclaredXmlEncoding(std::string_view bytes) {
   if (open == declaration.npos) return "";
   const std::string_view rest = declaration.substr(open + 1);
   // A slash would pass options to iconv.
-  return std::string(rest.substr(0, rest.find_first_of("\"'/")));
+  const std::string name =
+      absl::AsciiStrToUpper(ToAbsl(rest.substr(0, rest.find_first_of("\"'/"))));
+  // Programs declare UTF-8, and editors then save the file otherwise.
+  return name.starts_with("UTF") ? "" : name;
 }
 
 bool LooksLikeXml(std::string_view text) {
@@ -86,9 +90,9 @@ absl::Status GraphFileBuilder::AddEdge(std::string_view from,
                        Quoted(source == index_.end() ? from : to),
                        ", which is no node's id; add the node");
   }
-  if (2 * graph_.edges.size() >= kMaxLinks) {
+  if (graph_.edges.size() == kMaxFileEdges) {
     return place.Error("there are more edges than the limit of ",
-                       kMaxLinks / 2);
+                       kMaxFileEdges);
   }
   graph_.edges.push_back({source->second, target->second,
                           static_cast<uint32_t>(place.line), two_way, loss});

@@ -1,6 +1,7 @@
 // An agent's own input file: a bare list of numbers, across or down.
 
 #include <algorithm>
+#include <utility>
 
 #include "config/inputs.h"
 #include "config/limits.h"
@@ -96,7 +97,8 @@ absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
 }
 
 absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path) {
-  PUSHSUM_ASSIGN_OR_RETURN(const std::string text, ReadText(path));
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
+                           ReadText(path, kMaxInputFileBytes));
   return ParseInputFile(text, path);
 }
 

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "config/table.h"
-#include "config/table_header.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 
@@ -14,10 +13,11 @@ namespace {
 
 // Coordinates may be headed by numbers, as in `id,2023,2024` or pandas' `,0,1`.
 bool IsInputHeader(const std::vector<std::string>& names) {
-  if (names.size() < 2) return false;
-  if (names[0].empty()) return names[1] == "0";
-  return names[0] == "id" ||
-         (names[0] == "agent" && std::ranges::all_of(names, IsHeading));
+  const auto first = std::ranges::find_if_not(names, &std::string::empty);
+  if (first == names.end()) return false;
+  if (names.size() == 2 && names[0].empty()) return names[1] == "0";
+  if (names[0].empty() && names[1] == "0") return names[2] == "1";
+  return names.end() - first >= 2 && *first == "id";
 }
 
 absl::StatusOr<InputRow> ReadInputRow(const Table& table, size_t row,
@@ -65,34 +65,50 @@ absl::Status InputChecker::Check(const AgentConfig& agent) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<InputRow>> ParseInputTable(std::string_view text,
-                                                      const std::string& path) {
-  PUSHSUM_ASSIGN_OR_RETURN(const Table table,
-                           Table::Parse(text, path, {IsInputHeader}));
-  if (table.rows() > kMaxAgents) {
-    return table.place(kMaxAgents)
-        .Error("there are more rows than the limit of ", kMaxAgents, " agents");
-  }
+absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
+                                           const std::string& path) {
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Parse(text, path,
+                   {.is_header = IsInputHeader, .max_rows = kMaxAgents}));
   const size_t id_column = table.FindColumn("id").value_or(0);
   std::vector<InputRow> rows(table.rows());
   for (size_t row = 0; row < rows.size(); ++row) {
     PUSHSUM_ASSIGN_OR_RETURN(rows[row], ReadInputRow(table, row, id_column));
   }
-  return rows;
+  return InputTable{path, std::move(rows)};
 }
 
-absl::Status AssignInputs(std::vector<InputRow> rows, std::string_view path,
-                          Roster& roster) {
+absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster) {
+  // With no other list of the agents, such a row would be averaged in unseen.
+  constexpr std::string_view kNotAgents[] = {
+      "agent", "average", "device", "grand total", "id",    "mean",
+      "name",  "node",    "sensor", "sum",         "total", "totals"};
+  for (const InputRow& row : table.rows) {
+    const Place place{table.path, row.line};
+    const bool outermost =
+        &row == &table.rows.front() || &row == &table.rows.back();
+    if (outermost && std::ranges::count(kNotAgents, ColumnName(row.id)) > 0) {
+      return place.Error(Quoted(row.id), " looks like a header or a total; ",
+                         "remove the row, or list the agents under `agents`");
+    }
+    PUSHSUM_RETURN_IF_ERROR(place.Locate(roster.Resolve(row.id).status()));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AssignInputs(InputTable table, Roster& roster) {
   InputChecker checker;
   for (size_t agent = 0; agent < roster.size(); ++agent) {
     PUSHSUM_RETURN_IF_ERROR(checker.Check(roster[agent]));
   }
-  for (InputRow& row : rows) {
-    const Place place{path, row.line};
+  for (InputRow& row : table.rows) {
+    const Place place{table.path, row.line};
     PUSHSUM_ASSIGN_OR_RETURN(const uint32_t agent,
                              place.Locate(roster.Resolve(row.id)));
     if (!roster[agent].input.empty()) {
-      const size_t first = std::ranges::find(rows, row.id, &InputRow::id)->line;
+      const size_t first =
+          std::ranges::find(table.rows, row.id, &InputRow::id)->line;
       return place.Error(
           Quoted(row.id), " already has an input, from ",
           first == row.line ? "the cluster file" : Concat("line ", first),

@@ -32,13 +32,20 @@ struct InputRow {
   size_t line = 0;
 };
 
+struct InputTable {
+  std::string path;
+  std::vector<InputRow> rows;
+};
+
 // Decoded text with an id, then a column for each coordinate.
-absl::StatusOr<std::vector<InputRow>> ParseInputTable(std::string_view text,
-                                                      const std::string& path);
+absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
+                                           const std::string& path);
+
+// For a cluster whose agents nothing else names.
+absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster);
 
 // Gives each row to its agent. An agent may have no row, but not two.
-absl::Status AssignInputs(std::vector<InputRow> rows, std::string_view path,
-                          Roster& roster);
+absl::Status AssignInputs(InputTable table, Roster& roster);
 
 // Gives the k-th agent the input k.
 absl::Status AssignIndexInputs(Place place, Roster& roster);

@@ -70,11 +70,15 @@ absl::StatusOr<std::string> WithDecimalPoint(std::string_view text,
   if (!grouped) return CommaToPoint(std::string(text));
   const bool could_be_decimal = grouped->groups == 1 && grouped->rest.empty() &&
                                 (grouped->mark == "," || grouped->mark == ".");
+  // With no fraction to explain them, these may be an address or two numbers.
+  const bool foreign =
+      grouped->rest.empty() && (grouped->mark == "." || grouped->mark == " ");
+  if (foreign && !decimal_comma) return std::string(text);
   if (!could_be_decimal) {
     return CommaToPoint(Concat(grouped->whole, grouped->rest));
   }
   const std::string decimal = CommaToPoint(std::string(text));
-  if ((grouped->mark == ",") == decimal_comma) return decimal;
+  if (grouped->mark == "," && decimal_comma) return decimal;
   return Invalid(Quoted(text), " could be ", grouped->whole, " or ", decimal,
                  "; write ", grouped->whole, " for the one, or ", text,
                  "0 for the other");

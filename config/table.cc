@@ -12,6 +12,22 @@
 
 namespace pushsum::config {
 
+namespace {
+
+// A quick count of the lines that are not blank, so that a file far past the
+// limit is refused before it is split.
+bool HasMoreLinesThan(std::string_view text, size_t most) {
+  size_t lines = 0;
+  for (size_t at = 0; at < text.size() && lines <= most;) {
+    const size_t end = std::min(text.find('\n', at), text.size());
+    lines += end > at;
+    at = end + 1;
+  }
+  return lines > most;
+}
+
+}  // namespace
+
 std::string ColumnName(std::string_view cell) {
   if (cell.starts_with('#')) cell.remove_prefix(1);
   return absl::AsciiStrToLower(ToAbsl(Trim(cell)));
@@ -27,6 +43,13 @@ absl::StatusOr<Table> Table::Read(const std::string& path,
 absl::StatusOr<Table> Table::Parse(std::string_view text,
                                    const std::string& path,
                                    const TableOptions& options) {
+  const auto too_long = [&] {
+    return Place{path}.Error("the table has more rows than the limit of ",
+                             options.max_rows);
+  };
+  constexpr size_t kRoomForComments = 1000;
+  if (HasMoreLinesThan(text, options.max_rows + kRoomForComments))
+    return too_long();
   Table table;
   table.path_ = path;
   PUSHSUM_ASSIGN_OR_RETURN(table.cells_, Cells::Split(text, path));
@@ -35,6 +58,7 @@ absl::StatusOr<Table> Table::Parse(std::string_view text,
   if (table.rows() == 0) {
     return Place{path}.Error("the table has no rows; add some");
   }
+  if (table.rows() > options.max_rows) return too_long();
   PUSHSUM_RETURN_IF_ERROR(table.FindColumns());
   table.decimal_comma_ = table.HasDecimalComma();
   return table;
@@ -43,7 +67,7 @@ absl::StatusOr<Table> Table::Parse(std::string_view text,
 absl::Status Table::FindColumns() {
   const size_t top = has_header() ? first_row_ - 1 : 0;
   const size_t width = cells_.width(top);
-  first_column_ = width;
+  std::vector<bool> used(width);
   for (size_t row = top; row < cells_.rows(); ++row) {
     if (cells_.width(row) > width) {
       return Place{path_, cells_.line(row)}.Error(
@@ -51,12 +75,13 @@ absl::Status Table::FindColumns() {
           cells_.line(top), " has ", width, "; fill empty cells, quote any ",
           "that hold the separator, and put a header under a title");
     }
-    // A sheet may start some columns in.
-    size_t blank = 0;
-    while (cells_.at(row, blank).empty()) ++blank;
-    first_column_ = std::min(first_column_, blank);
+    for (size_t column = 0; column < cells_.width(row); ++column) {
+      if (!cells_.at(row, column).empty()) used[column] = true;
+    }
   }
-  columns_ = width - first_column_;
+  for (size_t column = 0; column < width; ++column) {
+    if (used[column]) columns_.push_back(column);
+  }
   return absl::OkStatus();
 }
 
@@ -71,12 +96,12 @@ bool Table::HasDecimalComma() const {
 }
 
 std::string_view Table::name(size_t column) const {
-  return has_header() ? cells_.at(first_row_ - 1, first_column_ + column) : "";
+  return has_header() ? cells_.at(first_row_ - 1, columns_[column]) : "";
 }
 
 std::optional<size_t> Table::FindColumn(std::string_view name) const {
   const std::string wanted = ColumnName(name);
-  for (size_t column = 0; has_header() && column < columns_; ++column) {
+  for (size_t column = 0; has_header() && column < columns(); ++column) {
     if (ColumnName(this->name(column)) == wanted) return column;
   }
   return std::nullopt;
@@ -87,8 +112,8 @@ absl::StatusOr<size_t> Table::RequireColumn(std::string_view name) const {
     return header_place().Error("there is no header to name the column ",
                                 Quoted(name), "; add one");
   }
-  std::vector<std::string> names(columns_);
-  for (size_t i = 0; i < columns_; ++i) names[i] = ColumnName(this->name(i));
+  std::vector<std::string> names(columns());
+  for (size_t i = 0; i < columns(); ++i) names[i] = ColumnName(this->name(i));
   const size_t count = std::ranges::count(names, ColumnName(name));
   if (count == 1) return *FindColumn(name);
   if (count == 0) {
@@ -101,9 +126,8 @@ absl::StatusOr<size_t> Table::RequireColumn(std::string_view name) const {
 
 absl::Status Table::CellError(size_t row, size_t column,
                               const absl::Status& cause) const {
-  const std::string label = name(column).empty()
-                                ? Concat(first_column_ + column + 1)
-                                : Quoted(name(column));
+  const std::string label = name(column).empty() ? Concat(columns_[column] + 1)
+                                                 : Quoted(name(column));
   if (cell(row, column).empty()) {
     return place(row).Error("column ", label,
                             " is empty; fill it in or remove the row");

@@ -6,6 +6,7 @@
 #define PUSHSUM_CONFIG_TABLE_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
@@ -24,14 +25,18 @@ struct TableOptions {
   // further headers by their cells, which it is given as ColumnName spells
   // them.
   std::function<bool(const std::vector<std::string>& names)> is_header = {};
+  // False where data may be words too, so that only `is_header` can tell.
+  bool guess_header = true;
+  size_t max_rows = kMaxDataRows;
   size_t max_bytes = kMaxDataFileBytes;
 };
 
 // A header cell as it is compared: trimmed, and in lower case.
 std::string ColumnName(std::string_view cell);
 
-// Rows and columns count from 0; the header is not a row. There is at least one
-// row. Errors name the file, the line and the column.
+// Rows and columns count from 0. The header is not a row, and a column with
+// nothing in it, not even a name, is not a column. There is at least one row.
+// Errors name the file, the line and the column.
 class Table {
  public:
   static absl::StatusOr<Table> Read(const std::string& path,
@@ -43,7 +48,7 @@ class Table {
                                      const TableOptions& options = {});
 
   size_t rows() const { return cells_.rows() - first_row_; }
-  size_t columns() const { return columns_; }
+  size_t columns() const { return columns_.size(); }
 
   bool has_header() const { return first_row_ > 0; }
   // The column's name as typed; empty without a header.
@@ -55,7 +60,7 @@ class Table {
 
   // As typed, less its quotes and the spaces around it. May be empty.
   std::string_view cell(size_t row, size_t column) const {
-    return cells_.at(first_row_ + row, first_column_ + column);
+    return cells_.at(first_row_ + row, columns_[column]);
   }
 
   // An empty cell is an error for each of these.
@@ -83,8 +88,7 @@ class Table {
   std::string path_;
   Cells cells_;
   size_t first_row_ = 0;
-  size_t first_column_ = 0;
-  size_t columns_ = 0;
+  std::vector<uint32_t> columns_;  // Where each lies in the file.
   bool decimal_comma_ = false;
 };
 

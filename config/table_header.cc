@@ -75,7 +75,8 @@ std::optional<size_t> FindHeaderRow(const Cells& cells,
     }
     if (headings == 0 && others == 0) break;  // The data has begun.
     // Among many headings, a few may start with a digit.
-    if (!by_shape && numbers == 0 && headings > others) by_shape = row;
+    if (options.guess_header && !by_shape && numbers == 0 && headings > others)
+      by_shape = row;
     if (numbers > 0) break;
   }
   return by_shape;

@@ -29,9 +29,9 @@ absl::Status CheckLabels(const GraphFile& graph, std::string_view path) {
 
 // How many nodes the rest of the cluster file knows by this name.
 size_t KnownNodes(const GraphFile& graph, NodeName name,
-                  const std::vector<InputRow>& inputs, const Roster& roster) {
+                  const InputTable& inputs, const Roster& roster) {
   absl::flat_hash_set<std::string_view> input_ids;
-  for (const InputRow& row : inputs) input_ids.insert(row.id);
+  for (const InputRow& row : inputs.rows) input_ids.insert(row.id);
   return std::ranges::count_if(graph.nodes, [&](const GraphFile::Node& node) {
     return roster.Find(node.*name) || input_ids.contains(node.*name);
   });
@@ -40,7 +40,7 @@ size_t KnownNodes(const GraphFile& graph, NodeName name,
 absl::StatusOr<NodeName> ChooseNodeName(const Yaml* choice,
                                         const GraphFile& graph,
                                         std::string_view path,
-                                        const std::vector<InputRow>& inputs,
+                                        const InputTable& inputs,
                                         const Roster& roster) {
   constexpr NodeName kId = &GraphFile::Node::id;
   constexpr NodeName kLabel = &GraphFile::Node::label;
@@ -91,8 +91,7 @@ absl::Status AddFileLinks(const GraphFile& graph, std::string_view path,
 
 }  // namespace
 
-absl::Status ReadTopologyFile(const Yaml& topology,
-                              const std::vector<InputRow>& inputs,
+absl::Status ReadTopologyFile(const Yaml& topology, const InputTable& inputs,
                               Roster& roster, Cluster& cluster) {
   const Yaml& file = *topology.Find("file");
   bool two_way = false;

@@ -154,7 +154,7 @@ absl::Status CheckStronglyConnected(const Cluster& cluster) {
 }
 
 absl::Status ReadLinkSource(const Yaml& topology, const Yaml& source,
-                            const std::vector<InputRow>& inputs, Roster& roster,
+                            const InputTable& inputs, Roster& roster,
                             Cluster& cluster) {
   if (source.key() == "links") {
     PUSHSUM_RETURN_IF_ERROR(ReadLinkList(source, roster, cluster.links));
@@ -162,8 +162,7 @@ absl::Status ReadLinkSource(const Yaml& topology, const Yaml& source,
     PUSHSUM_RETURN_IF_ERROR(
         ReadTopologyFile(topology, inputs, roster, cluster));
   } else if (!roster.closed()) {
-    // A bad id is reported, with its own line, when the rows are assigned.
-    for (const InputRow& row : inputs) roster.Resolve(row.id).IgnoreError();
+    PUSHSUM_RETURN_IF_ERROR(AddAgentsFromInputs(inputs, roster));
   }
   if (roster.size() == 0) {
     return source.Error("there are no agents; add `agents`, a count or a list");
@@ -180,8 +179,7 @@ absl::Status ReadLinkSource(const Yaml& topology, const Yaml& source,
 
 }  // namespace
 
-absl::Status ReadTopologySection(const Yaml& topology,
-                                 const std::vector<InputRow>& inputs,
+absl::Status ReadTopologySection(const Yaml& topology, const InputTable& inputs,
                                  Roster& roster, Cluster& cluster) {
   if (topology.is_scalar()) {
     return topology.Error("`topology` takes a map; write it like ",

@@ -16,13 +16,11 @@ namespace pushsum::config {
 // Sets the cluster's links, its membership and any loss that a topology file
 // gives, and closes the roster. An open roster is filled from the links, or for
 // a generated graph from the rows of `inputs`.
-absl::Status ReadTopologySection(const Yaml& topology,
-                                 const std::vector<InputRow>& inputs,
+absl::Status ReadTopologySection(const Yaml& topology, const InputTable& inputs,
                                  Roster& roster, Cluster& cluster);
 
 // The part of that for `topology.file`.
-absl::Status ReadTopologyFile(const Yaml& topology,
-                              const std::vector<InputRow>& inputs,
+absl::Status ReadTopologyFile(const Yaml& topology, const InputTable& inputs,
                               Roster& roster, Cluster& cluster);
 
 // The links that text such as "a <-> b" names, with `place` in any error.

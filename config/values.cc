@@ -177,27 +177,24 @@ absl::Status CheckId(std::string_view id) {
 }
 
 absl::StatusOr<std::vector<NamedLink>> ParseLinks(std::string_view text) {
-  const auto malformed = [&] {
+  const Arrow arrow = FirstArrow(text);
+  const std::string left(Trim(text.substr(0, arrow.start)));
+  const std::string right(
+      arrow.size == 0 ? "" : Trim(text.substr(arrow.start + arrow.size)));
+  const bool long_arrow =
+      text.find("<-->") != text.npos || text.find(" -->") != text.npos;
+  if (left.empty() || right.empty() || long_arrow) {
     return Invalid(Quoted(text), " is not a link; write `a -> b`, or ",
                    "`a <-> b` for both ways");
-  };
-  Arrow arrow = FirstArrow(text);
-  if (arrow.size == 0 || text.find("<-->") != text.npos ||
-      text.find(" --> ") != text.npos) {
-    return malformed();
+  }
+  // Read as a chain, `a -> b b -> a` would invent an agent.
+  if (FirstArrow(right).size > 0) {
+    return Invalid(Quoted(text), " has more than one arrow; write each link ",
+                   "as an item of its own, like [a -> b, b -> c]");
   }
   std::vector<NamedLink> links;
-  std::string left(Trim(text.substr(0, arrow.start)));
-  for (std::string_view rest = text; arrow.size > 0;) {
-    rest.remove_prefix(arrow.start + arrow.size);
-    const Arrow next = FirstArrow(rest);
-    std::string right(Trim(rest.substr(0, next.start)));
-    if (left.empty() || right.empty()) return malformed();
-    if (arrow.forward) links.push_back({left, right});
-    if (arrow.backward) links.push_back({right, left});
-    left = std::move(right);
-    arrow = next;
-  }
+  if (arrow.forward) links.push_back({left, right});
+  if (arrow.backward) links.push_back({right, left});
   return links;
 }
 

@@ -42,8 +42,7 @@ absl::StatusOr<HostPort> ParseHostPort(std::string_view text);
 // arrow, no control character and no space at either end.
 absl::Status CheckId(std::string_view id);
 
-// "a -> b" gives one link and "a <-> b" two. Spaces are optional, and arrows
-// can be chained.
+// "a -> b" gives one link and "a <-> b" two. Spaces are optional.
 struct NamedLink {
   std::string from;
   std::string to;

@@ -93,6 +93,15 @@ absl::StatusOr<std::vector<double>> Yaml::Numbers() const {
     return Error(Quoted(key_), " has ", items.size(), " numbers; give it 1 to ",
                  kMaxDimension);
   }
+  const auto has_point = [](const Yaml& item) {
+    return item.text_.find('.') != item.text_.npos;
+  };
+  if (std::ranges::count(items, Comma::kTight, &Yaml::comma_) > 0 &&
+      std::ranges::count(items, Comma::kSpaced, &Yaml::comma_) > 0 &&
+      std::ranges::none_of(items, has_point)) {
+    return Error("some commas in ", Quoted(key_), " may lie inside numbers; ",
+                 "use decimal points, and put a space after every comma");
+  }
   std::vector<double> numbers(items.size());
   for (size_t i = 0; i < items.size(); ++i) {
     PUSHSUM_ASSIGN_OR_RETURN(numbers[i], items[i].Number());

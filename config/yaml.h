@@ -90,7 +90,11 @@ class Yaml {
   absl::StatusOr<T> Convert(absl::StatusOr<T> (*parse)(std::string_view),
                             std::string_view wanted) const;
 
+  // What stood before a list item: "1,5" or "1, 5".
+  enum class Comma : uint8_t { kNone, kTight, kSpaced };
+
   Kind kind_ = Kind::kNull;
+  Comma comma_ = Comma::kNone;
   uint32_t line_ = 1;
   std::string key_;
   std::string text_;

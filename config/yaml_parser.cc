@@ -13,9 +13,9 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "config/limits.h"
-#include "config/text.h"
 #include "config/yaml.h"
 #include "config/yaml_source.h"
+#include "core/status_macros.h"
 
 namespace pushsum::config {
 
@@ -56,6 +56,9 @@ class YamlBuilder : public YAML::EventHandler {
     }
     Yaml node = Make(Yaml::Kind::kScalar, mark);
     node.text_ = value;
+    const std::string_view before = source_.substr(0, mark.pos);
+    if (before.ends_with(',')) node.comma_ = Yaml::Comma::kTight;
+    if (before.ends_with(", ")) node.comma_ = Yaml::Comma::kSpaced;
     Finish({std::move(node), 1 + value.size() / 16, 0}, anchor);
   }
 
@@ -234,33 +237,9 @@ class YamlBuilder : public YAML::EventHandler {
   Yaml root_;
 };
 
-namespace {
-
-absl::Status ExplainSyntaxError(const YAML::Exception& error,
-                                std::string_view text, std::string_view path) {
-  const size_t last_line = LineAt(text, text.find_last_not_of('\n'));
-  const Place place{path, std::min<size_t>(error.mark.line + 1, last_line)};
-  if (error.msg == YAML::ErrorMsg::END_OF_SEQ_FLOW ||
-      error.msg == YAML::ErrorMsg::END_OF_MAP_FLOW) {
-    return place.Error("a bracket or comma is missing here or above; close ",
-                       "every [ and {, and quote text that holds one");
-  }
-  if (error.msg == YAML::ErrorMsg::UNKNOWN_ANCHOR) {
-    return place.Error("this alias has no anchor above it; add the &anchor, ",
-                       "or quote text that starts with *");
-  }
-  return place.Error("this is not YAML: ", Quoted(error.msg),
-                     "; check the quotes, and indent with spaces, not tabs");
-}
-
-}  // namespace
-
 absl::StatusOr<Yaml> Yaml::Parse(std::string_view text,
                                  const std::string& path) {
-  if (const std::optional<size_t> flood = FindBracketFlood(text)) {
-    return Place{path, LineAt(text, *flood)}.Error(
-        "brackets nest past the limit of ", kMaxNesting, " levels; close them");
-  }
+  PUSHSUM_RETURN_IF_ERROR(ScreenYaml(text, path));
   YamlBuilder builder(text, path);
   try {
     std::istringstream stream{std::string(text)};
@@ -270,7 +249,7 @@ absl::StatusOr<Yaml> Yaml::Parse(std::string_view text,
   } catch (const YamlBuilder::Refusal& refusal) {
     return refusal.status;
   } catch (const YAML::Exception& error) {
-    return ExplainSyntaxError(error, text, path);
+    return ExplainSyntaxError(error.msg, error.mark.line + 1, text, path);
   }
   return std::move(builder.root());
 }

@@ -4,8 +4,9 @@
 #define PUSHSUM_CONFIG_YAML_SOURCE_H_
 
 #include <cstddef>
-#include <optional>
 #include <string_view>
+
+#include "absl/status/status.h"
 
 namespace pushsum::config {
 
@@ -17,9 +18,14 @@ bool QuoteRunsAway(std::string_view source);
 // all. An agent may be called `null`.
 std::string_view NullSpelling(std::string_view source, bool is_key);
 
-// Where brackets first nest far past the limit. yaml-cpp reads all of a
-// bracketed value into memory before it reports any of it.
-std::optional<size_t> FindBracketFlood(std::string_view source);
+// Refuses what must not reach yaml-cpp: control characters, one of which it
+// takes for the end of the file, and brackets too deep or too full, since it
+// reads all of a bracketed value into memory before it reports any of it.
+absl::Status ScreenYaml(std::string_view source, std::string_view path);
+
+// Turns yaml-cpp's message about a line into a cause and a remedy.
+absl::Status ExplainSyntaxError(std::string_view message, size_t line,
+                                std::string_view source, std::string_view path);
 
 }  // namespace pushsum::config
 

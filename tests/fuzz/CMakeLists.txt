@@ -1,0 +1,11 @@
+# One libFuzzer program for each *_fuzzer.cc.
+file(GLOB sources CONFIGURE_DEPENDS *_fuzzer.cc)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE pushsum::config)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  if(name MATCHES "^message" AND TARGET pushsum::agentd)
+    target_link_libraries(${name} PRIVATE pushsum::agentd)
+  endif()
+endforeach()
