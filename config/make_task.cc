@@ -1,23 +1,96 @@
 #include "config/make_task.h"
 
+#include <algorithm>
+#include <optional>
+#include <span>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
+#include "config/costs.h"
+#include "config/errors.h"
+#include "config/method.h"
 #include "config/values.h"
 #include "core/average.h"
+#include "core/optimize/dispatch.h"
+#include "core/optimize/dual_averaging.h"
+#include "core/optimize/dual_tracking.h"
+#include "core/optimize/gradient_tracking.h"
+#include "core/optimize/newton.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {
 namespace {
 
-absl::StatusOr<std::vector<double>> InputOf(const Cluster& cluster,
-                                            const AgentConfig& agent) {
-  if (!agent.input.empty()) return agent.input;
-  if (!agent.input_file.empty()) return ReadInputFile(agent.input_file);
-  return absl::InvalidArgumentError(absl::StrCat(
-      cluster.path, ": agent '", agent.id,
-      "' has no input; give it `input`, add an `inputs` table, or start it "
-      "with pushsum-agentd --input"));
+using Tasks = std::vector<std::unique_ptr<Task>>;
+
+OptimizerOptions OptionsOfTask(const TaskConfig& task, size_t dimension) {
+  return {.dimension = dimension,
+          .regularizer = task.regularizer,
+          .tolerance = ToleranceOf(task),
+          // A step means something else to each method.
+          .step = task.method == Method::kAuto ? std::nullopt : task.step,
+          .rounds = task.rounds};
+}
+
+std::unique_ptr<Task> MakeOptimizer(Method method, std::shared_ptr<Cost> cost,
+                                    const OptimizerOptions& options) {
+  switch (method) {
+    case Method::kDualAveraging:
+      return std::make_unique<DualAveraging>(std::move(cost), options);
+    case Method::kDualTracking:
+      return std::make_unique<DualTracking>(std::move(cost), options);
+    case Method::kGradientTracking:
+      return std::make_unique<GradientTracking>(std::move(cost), options);
+    default:
+      return std::make_unique<Newton>(std::move(cost), options);
+  }
+}
+
+absl::StatusOr<Costs> MakeSolvableCosts(const Cluster& cluster,
+                                        std::optional<uint32_t> only,
+                                        const CostDialer& dial) {
+  PUSHSUM_ASSIGN_OR_RETURN(Costs made, MakeCosts(cluster, only, dial));
+  PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(made.task)));
+  return made;
+}
+
+absl::StatusOr<std::unique_ptr<Task>> MakeDispatch(const Cluster& cluster,
+                                                   const AgentConfig& agent) {
+  auto task =
+      std::make_unique<Dispatch>(agent.problem.generator, agent.problem.demand,
+                                 OptionsOfTask(cluster.task, /*dimension=*/1));
+  if (agent.input.empty() && agent.input_file.empty()) return task;
+  PUSHSUM_ASSIGN_OR_RETURN(const auto demand, InputOf(cluster, agent));
+  const absl::Status taken = task->SetInput(demand);
+  if (taken.ok()) return task;
+  return Place{cluster.path}.Error("the demand of ", Quoted(agent.id), ": ",
+                                   taken.message());
+}
+
+absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
+                                   std::optional<uint32_t> only,
+                                   const CostDialer& dial) {
+  Tasks tasks;
+  if (cluster.task.kind == TaskKind::kMinimize) {
+    PUSHSUM_ASSIGN_OR_RETURN(Costs made,
+                             MakeSolvableCosts(cluster, only, dial));
+    for (std::shared_ptr<Cost>& cost : made.costs) {
+      tasks.push_back(MakeOptimizer(ChosenMethod(made.task), std::move(cost),
+                                    OptionsOfTask(made.task, made.dimension)));
+    }
+    return tasks;
+  }
+  const std::span agents(cluster.agents);
+  for (const AgentConfig& agent : only ? agents.subspan(*only, 1) : agents) {
+    if (cluster.task.kind == TaskKind::kDispatch) {
+      PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
+                               MakeDispatch(cluster, agent));
+    } else {
+      PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, agent));
+      tasks.push_back(std::make_unique<Average>(std::move(input), agent.weight,
+                                                ToleranceOf(cluster.task)));
+    }
+  }
+  return tasks;
 }
 
 const char* AlgorithmName(Algorithm algorithm) {
@@ -25,39 +98,101 @@ const char* AlgorithmName(Algorithm algorithm) {
   return algorithm == Algorithm::kRobust ? "robust" : "convergent";
 }
 
+std::string DescribeSet(const FeasibleSet& set) {
+  switch (set.kind) {
+    case FeasibleSet::Kind::kBall:
+      return Concat(", ball ", FormatNumber(set.radius));
+    case FeasibleSet::Kind::kL1Ball:
+      return Concat(", l1-ball ", FormatNumber(set.radius));
+    case FeasibleSet::Kind::kBox:
+      return Concat(", box ", FormatNumber(set.low), " to ",
+                    FormatNumber(set.high));
+    case FeasibleSet::Kind::kSimplex:
+      return ", simplex";
+    default:
+      return "";
+  }
+}
+
+// Leaves out whatever one agent could work out and another be told, such as the
+// number of features: a difference there shows in the size of the messages.
+std::string DescribeMinimize(const TaskConfig& task) {
+  std::string line = Concat("minimize ", LossName(task));
+  const auto add = [&line](bool wanted, const char* name, double value) {
+    if (wanted) line += Concat(", ", name, " ", FormatNumber(value));
+  };
+  add(task.loss.kind == Loss::Kind::kHuber, "delta", task.loss.delta);
+  add(task.loss.kind == Loss::Kind::kQuantile, "quantile", task.loss.quantile);
+  add(task.regularizer.l1 > 0, "l1", task.regularizer.l1);
+  add(task.regularizer.l2 > 0, "l2", task.regularizer.l2);
+  if (task.regularizer.intercept) line += ", intercept";
+  line += DescribeSet(task.regularizer.set);
+  if (task.data_file.empty() && task.classes.size() == 2) {
+    line += Concat(", classes ", Quoted(task.classes[0]), " and ",
+                   Quoted(task.classes[1]));
+  }
+  line += Concat(", ", MethodName(task.method));
+  add(task.step.has_value(), "step", task.step.value_or(0));
+  return line;
+}
+
 }  // namespace
 
 absl::Status SurveyData(Cluster& cluster) {
+  if (cluster.task.kind == TaskKind::kMinimize) {
+    const auto dial_nothing = [](const std::string&) { return nullptr; };
+    PUSHSUM_ASSIGN_OR_RETURN(const Costs made,
+                             MakeSolvableCosts(cluster, {}, dial_nothing));
+    cluster.task = made.task;
+    return absl::OkStatus();
+  }
+  const auto generates = [](const AgentConfig& agent) {
+    return agent.problem.generator.has_value();
+  };
+  if (cluster.task.kind == TaskKind::kDispatch &&
+      std::ranges::none_of(cluster.agents, generates)) {
+    return Place{cluster.path}.Error(
+        "no agent has a generator; give one `generator: {quadratic: 0.004, "
+        "linear: 2, min: 0, max: 200}`");
+  }
   return MakeTasks(cluster).status();
 }
 
 absl::StatusOr<std::unique_ptr<Task>> MakeTask(const Cluster& cluster,
                                                uint32_t agent,
-                                               const CostDialer& /*dial*/) {
-  const AgentConfig& own = cluster.agents[agent];
-  PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, own));
-  return std::make_unique<Average>(std::move(input), own.weight,
-                                   ToleranceOf(cluster.task));
+                                               const CostDialer& dial) {
+  PUSHSUM_ASSIGN_OR_RETURN(Tasks tasks, MakeTasksFor(cluster, agent, dial));
+  return std::move(tasks[0]);
 }
 
-absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
-    const Cluster& cluster, const CostDialer& dial) {
-  std::vector<std::unique_ptr<Task>> tasks(cluster.agents.size());
-  for (uint32_t i = 0; i < tasks.size(); ++i) {
-    PUSHSUM_ASSIGN_OR_RETURN(tasks[i], MakeTask(cluster, i, dial));
-  }
-  return tasks;
+absl::StatusOr<Tasks> MakeTasks(const Cluster& cluster,
+                                const CostDialer& dial) {
+  return MakeTasksFor(cluster, {}, dial);
 }
 
 double ToleranceOf(const TaskConfig& task) {
-  return task.tolerance.value_or(1e-9);
+  if (task.tolerance) return *task.tolerance;
+  if (task.kind != TaskKind::kMinimize) return 1e-9;
+  const Method method = ChosenMethod(task);
+  if (method == Method::kDualAveraging) return 0.1;
+  return method == Method::kDualTracking ? 1e-3 : 1e-8;
 }
 
 std::string DescribeTask(const Cluster& cluster) {
-  return absl::StrCat("average, ", AlgorithmName(cluster.protocol.algorithm),
-                      ", tolerance ", FormatNumber(ToleranceOf(cluster.task)));
+  const TaskConfig& task = cluster.task;
+  std::string line = "dispatch";
+  if (task.kind == TaskKind::kAverage) {
+    line = Concat("average, ", AlgorithmName(cluster.protocol.algorithm));
+  } else if (task.kind == TaskKind::kMinimize) {
+    line = DescribeMinimize(task);
+  }
+  return Concat(line, ", tolerance ", FormatNumber(ToleranceOf(task)),
+                task.rounds ? Concat(", rounds ", *task.rounds) : "");
 }
 
-std::string ExplainMethod(const Cluster& /*cluster*/) { return ""; }
+std::string ExplainMethod(const Cluster& cluster) {
+  if (cluster.task.kind != TaskKind::kMinimize) return "";
+  return WhyMethod(cluster.task);
+}
 
 }  // namespace pushsum::config

@@ -53,6 +53,10 @@ struct TaskConfig {
   Split split = Split::kEven;
   // The name or number (from 1) of a table's label column; empty for the last.
   std::string label;
+  // Further columns that are no features, named in the same way.
+  std::vector<std::string> ignore;
+  // Whether LIBSVM indices count from 0.
+  bool zero_based = false;
 
   // Facts about the pooled data: declared, given by flags, or found by
   // SurveyData. `classes` is the negative label, then the positive; it stays

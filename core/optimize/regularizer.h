@@ -27,9 +27,7 @@ struct FeasibleSet {
   // Moves x to the nearest point of the set.
   void Project(std::span<double> x) const;
 
-  // The least of slope . x over the set, and the greatest |x|_2 in it. Both
-  // require a compact set.
-  double Lowest(std::span<const double> slope) const;
+  // The greatest |x|_2 in the set, which must be compact.
   double Reach(size_t dimension) const;
 
   Kind kind = Kind::kEverything;

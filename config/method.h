@@ -1,0 +1,39 @@
+// Which method suits a `minimize` task, and which cannot solve it.
+
+#ifndef PUSHSUM_CONFIG_METHOD_H_
+#define PUSHSUM_CONFIG_METHOD_H_
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "config/task.h"
+
+namespace pushsum::config {
+
+// A message holds up to three numbers for each feature.
+inline constexpr size_t kMaxFeatures = 1'000'000;
+
+// As the cluster file spells them, in the order of the enum.
+std::vector<std::string> MethodNames();
+std::string MethodName(Method method);
+
+// The task's loss as the cluster file spells it, and all such names: those of
+// Loss::Kind in order, then `distance` and `custom`.
+std::string LossName(const TaskConfig& task);
+std::vector<std::string> LossNames();
+
+// Never kAuto. Until `features` is known it takes them to be few.
+Method ChosenMethod(const TaskConfig& task);
+
+// A sentence on why `auto` chose as it did, or on a step that is not used.
+std::string WhyMethod(const TaskConfig& task);
+
+// Refuses what the chosen method cannot solve, and says what would work. The
+// caller adds the place.
+absl::Status CheckMethod(const TaskConfig& task);
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_METHOD_H_

@@ -1,0 +1,95 @@
+#include "core/optimize/dual_averaging.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/optimize/vectors.h"
+
+namespace pushsum {
+
+DualAveraging::DualAveraging(std::shared_ptr<Cost> cost,
+                             const OptimizerOptions& options)
+    : DualMethod(std::move(cost), options, 2 * options.dimension + kSlots) {}
+
+double DualAveraging::DefaultStep(double radius, double slope) {
+  // Theorem 2 is best near R / L, less a factor for mixing errors.
+  const double step = radius / (14 * slope);
+  return std::isfinite(step) && step > 0 ? step : 1;
+}
+
+void DualAveraging::Restart() {
+  start_ = estimate();
+  sum_.assign(dimension(), 0);
+  covered_ = 0;
+  interrupted_ = false;
+  Publish(0, sum_);
+  DualMethod::Restart();
+}
+
+void DualAveraging::Round() {
+  const Sample* sample = JoinSurvey() ? SampleIterate() : nullptr;
+  if (sample == nullptr) {
+    interrupted_ = interrupted_ || troubled();
+    return;
+  }
+  // One subgradient is a poor stand-in for all the rounds of an outage.
+  if (interrupted_) return RestartEveryone();
+  const auto t = static_cast<double>(round());
+  const double rounds = t - std::exchange(covered_, t);
+  for (size_t c = 0; c < dimension(); ++c) {
+    sum_[c] += rounds * sample->gradient[c];
+  }
+  regularizer().AddSubgradient(sample->point, rounds, sum_);
+  AveragePlane(*sample, std::min(1.0, 2 * rounds / (t + 1)));
+
+  const Survey survey = ReadSurvey();
+  const double alpha = options().step.value_or(
+                           DefaultStep(survey.region.radius(), survey.slope)) /
+                       std::sqrt(std::max(t - 1, 1.0));
+  std::vector<double> x(dimension());
+  for (size_t c = 0; c < dimension(); ++c) {
+    Publish(c, sum_[c] - start_[c] / alpha);
+    x[c] = -alpha * MeanNow(c);
+  }
+  if (!AllUnder(x, kLargestEstimate * kLargestEstimate)) {
+    return Fail(Failure::kDiverged);
+  }
+  survey.region.Project(x);
+  iterate_ = std::exchange(x, estimate());
+  MoveTowards(x, iterate_, rounds / t);
+  SetEstimate(x);
+}
+
+void DualAveraging::NoteCentre(const Sample& sample) {
+  const size_t first = 2 * dimension();
+  const double radius = 2 * std::abs(mean(first + kStray));
+  const std::optional<double> excess = cost().Excess(radius);
+  knows_excess_ = excess.has_value();
+  Publish(dimension(), sample.gradient);
+  Publish(first + kStray, Norm(Difference(estimate(), sample.point)));
+  Publish(first + kRadius, radius);
+  Publish(first + kExcess, excess.value_or(0));
+}
+
+double DualAveraging::StrayCost(std::span<const double> stray,
+                                double lipschitz) const {
+  // Estimates stay apart by far more than the Lipschitz constant would excuse.
+  const double plain = DualMethod::StrayCost(stray, lipschitz);
+  const double length = Norm(stray);
+  const double radius = mean(2 * dimension() + kRadius);
+  if (!knows_excess_ || !(radius > 0)) return plain;
+  // The excess is convex in the radius, and zero at zero.
+  const double excess = std::abs(mean(2 * dimension() + kExcess)) *
+                            std::min(length / radius, 1.0) +
+                        2 * lipschitz * std::max(length - radius, 0.0);
+  return std::min(plain, Dot(means(dimension(), dimension()), stray) + excess);
+}
+
+void DualAveraging::Sweep() {
+  if (covered_ == 0) return;
+  PublishAverages(estimate());
+  Certify(2);
+}
+
+}  // namespace pushsum

@@ -1,0 +1,54 @@
+// The paper's Algorithm 4, robust push-sum dual averaging.
+
+#ifndef PUSHSUM_CORE_OPTIMIZE_DUAL_AVERAGING_H_
+#define PUSHSUM_CORE_OPTIMIZE_DUAL_AVERAGING_H_
+
+#include <memory>
+#include <vector>
+
+#include "core/optimize/dual_method.h"
+
+namespace pushsum {
+
+// For any convex cost on a compact region. In round t an agent adds a
+// subgradient at x[t-1] to z, the first coordinates of its mass, and sets
+//   x[t] = the projection of -alpha[t-1] z / w,   alpha[t] = A / sqrt(t),
+// with alpha[0] = A. The estimate is the running average of x[1..t].
+//
+// t is the logical round, and a subgradient counts for all the rounds since the
+// last, so a slow agent's cost counts in full. After a restart, psi is centred
+// on the members' mean estimate instead of zero.
+class DualAveraging final : public DualMethod {
+ public:
+  DualAveraging(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
+
+  // A, for a region of this radius and subgradients of this typical length.
+  static double DefaultStep(double radius, double slope);
+
+  // The running average never stands still.
+  double Noise(const Mass& /*mass*/, size_t /*c*/) const override {
+    return agreement() / 16;
+  }
+
+ private:
+  // After z come the subgradient at the centre, and then these: the way from
+  // there to the estimate, a radius around it, and Cost::Excess within that.
+  enum Slot : uint8_t { kStray, kRadius, kExcess, kSlots };
+
+  void NoteCentre(const Sample& sample) override;
+  double StrayCost(std::span<const double> stray,
+                   double lipschitz) const override;
+  void Restart() override;
+  void Round() override;
+  void Sweep() override;
+
+  std::vector<double> start_;
+  std::vector<double> sum_;  // Of this agent's subgradients.
+  double covered_ = 0;       // The rounds in that sum.
+  bool knows_excess_ = false;
+  bool interrupted_ = false;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_OPTIMIZE_DUAL_AVERAGING_H_

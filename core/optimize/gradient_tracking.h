@@ -1,0 +1,61 @@
+// Gradient tracking: the agents follow the mean of their latest gradients.
+
+#ifndef PUSHSUM_CORE_OPTIMIZE_GRADIENT_TRACKING_H_
+#define PUSHSUM_CORE_OPTIMIZE_GRADIENT_TRACKING_H_
+
+#include <memory>
+#include <vector>
+
+#include "core/optimize/model_consensus.h"
+
+namespace pushsum {
+
+// For smooth costs, with any penalty and any set. The curvature is diagonal, so
+// the estimate is a proximal gradient step from the mean of the x_i along the
+// mean of their gradients, and messages grow linearly with the dimension. A
+// given step sets the curvature to its inverse.
+//
+// Each x_i moves a share of the way to the estimate, with momentum. That pace
+// must not outrun the graph's mixing. So the agents first time how long a probe
+// takes to settle, and one that later finds itself swinging halves its pace.
+class GradientTracking final : public ModelConsensus {
+ public:
+  GradientTracking(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
+
+ private:
+  // The lags of a run of sweeps.
+  struct Stretch {
+    std::vector<double> net;
+    double gross = 0;
+    double progress = 0;  // The sum of the paces.
+  };
+
+  void Restart() override;
+  double Curve(const Sample& previous, std::span<double> product) override;
+  bool Solve(std::span<const double> pull, std::span<double> x) override;
+  double ErrorBound(std::span<const double> lag) const override;
+  size_t patience() const override { return SweepsToCross(); }
+  void Follow(std::span<const double> lag, double drift, bool close) override;
+
+  void MeasureCurvature(const Sample& previous);
+  void TimeProbe();
+  void WatchForSwings(std::span<const double> lag);
+
+  std::vector<double> curvature_;
+  bool by_secants_ = false;
+  double stiffest_ = 0;  // The cost's own largest curvature.
+  uint64_t models_ = 0;
+
+  double probe_ = 0;  // Its mean when it last moved, and that sweep.
+  double probe_moved_at_ = 0;
+  double probe_sweeps_ = 0;
+
+  double pace_ = 0;  // Zero until the probe has settled.
+  std::vector<double> velocity_;
+  Stretch stretch_;
+  double last_gross_ = 0;  // Zero if there is nothing to compare with.
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_OPTIMIZE_GRADIENT_TRACKING_H_

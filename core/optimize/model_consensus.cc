@@ -1,0 +1,71 @@
+#include "core/optimize/model_consensus.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/optimize/vectors.h"
+
+namespace pushsum {
+
+ModelConsensus::ModelConsensus(std::shared_ptr<Cost> cost,
+                               const OptimizerOptions& options, size_t slots)
+    : Optimizer(std::move(cost), options,
+                options.dimension + kSharedSlots + slots) {}
+
+void ModelConsensus::Restart() {
+  modelled_ = false;
+  Publish(dimension() + kError, 1);
+  Remodel(estimate());
+}
+
+void ModelConsensus::Remodel(std::span<const double> x) {
+  const Sample previous = modelled_ ? sample() : Sample();
+  if (!sampler_.Take(cost(), x)) return;
+  std::vector<double> product(dimension());
+  const double bend = Curve(previous, product);
+  const std::vector<double> pull = Difference(product, sample().gradient);
+  Publish(0, pull);
+  NoteSize(std::max(MaxNorm(pull), MaxNorm(means(0, dimension()))));
+  Publish(dimension() + kValue, sample().value);
+  if (std::exchange(modelled_, true)) return;
+  Publish(dimension() + kSlope, MaxNorm(sample().gradient));
+  Publish(dimension() + kBend, bend);
+}
+
+void ModelConsensus::Sweep() {
+  if (!modelled_) return Remodel(estimate());
+  const size_t d = dimension();
+  std::vector<double> x = estimate();
+  if (!Solve(means(0, d), x)) return Judge(false, 1);
+  const double drift = MaxNorm(Difference(x, estimate()));
+  SetEstimate(x);
+  if (failed()) return;
+
+  const double bend = mean(d + kBend) + regularizer().l2;
+  scale_ = std::max(MaxNorm(x), bend > 0 ? 0.1 * mean(d + kSlope) / bend : 0);
+  const std::vector<double> lag = Difference(x, sample().point);
+  const double bound = ErrorBound(lag);
+  const double own = bound == 0 ? 0 : std::min(1.0, bound / scale_);
+  const double error = std::max(own, std::min(1.0, std::abs(mean(d + kError))));
+  Publish(d + kError, own);
+  Report(mean_cost() + regularizer().Penalty(x), error);
+  Judge(trusted() && error <= options().tolerance / 2, patience());
+  Follow(lag, drift, own <= options().tolerance / 4);
+}
+
+double ModelConsensus::Noise(const Mass& /*mass*/, size_t /*c*/) const {
+  return tolerance() * scale_ / 16;
+}
+
+bool ModelConsensus::busy() const {
+  return !satisfied() && !failed() && sampler_.trouble().empty();
+}
+
+Readout ModelConsensus::Read(const Mass& mass) const {
+  Readout readout = Optimizer::Read(mass);
+  readout.warning = sampler_.trouble();
+  return readout;
+}
+
+}  // namespace pushsum

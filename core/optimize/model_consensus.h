@@ -1,0 +1,81 @@
+// What Newton consensus and gradient tracking share.
+
+#ifndef PUSHSUM_CORE_OPTIMIZE_MODEL_CONSENSUS_H_
+#define PUSHSUM_CORE_OPTIMIZE_MODEL_CONSENSUS_H_
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/optimize/optimizer.h"
+#include "core/optimize/sampler.h"
+
+namespace pushsum {
+
+// Each agent publishes a quadratic model of its cost around a point x_i: a
+// curvature C_i and the pull C_i x_i - g_i. The estimate minimizes the mean
+// model plus the regularizer, and x_i follows the estimate. Once every x_i is
+// the estimate, it is the optimum whatever the curvatures; and since only
+// changes enter the mass, tick rates do not bias it.
+class ModelConsensus : public Optimizer {
+ public:
+  // A quarter of the tolerance is for disagreement, half for the method.
+  double tolerance() const final { return options().tolerance / 4; }
+  double Floor(size_t /*c*/) const final { return scale_; }
+  double Noise(const Mass& /*mass*/, size_t /*c*/) const final;
+  bool busy() const override;
+  Readout Read(const Mass& mass) const override;
+
+ protected:
+  // The method's own `slots` start at own_slot(), with the curvature.
+  ModelConsensus(std::shared_ptr<Cost> cost, const OptimizerOptions& options,
+                 size_t slots);
+  size_t own_slot() const { return dimension() + kSharedSlots; }
+
+  // Builds the model at x and publishes it, unless the cost does not answer.
+  void Remodel(std::span<const double> x);
+
+  // Publishes the curvature C at the new sample and writes C x to `product`.
+  // `previous` is empty after a restart. Returns the largest entry of C.
+  virtual double Curve(const Sample& previous, std::span<double> product) = 0;
+
+  // Moves x, a first guess, to the minimizer of the mean model, or returns
+  // false while there is none.
+  virtual bool Solve(std::span<const double> pull, std::span<double> x) = 0;
+
+  // Bounds any coordinate's error, given the estimate less x_i.
+  virtual double ErrorBound(std::span<const double> lag) const = 0;
+
+  // Whether the model may be relied on for ErrorBound, and for how many sweeps
+  // that must be within the tolerance.
+  virtual bool trusted() const { return true; }
+  virtual size_t patience() const = 0;
+
+  // Calls Remodel as it sees fit. `close` says that x_i is near enough, and
+  // `drift` is how far the estimate moved in this sweep.
+  virtual void Follow(std::span<const double> lag, double drift,
+                      bool close) = 0;
+
+  void Restart() override;
+  void Sweep() override;
+
+  const Sample& sample() const { return sampler_.sample(); }
+  double mean_cost() const { return mean(dimension() + kValue); }
+
+  // What errors are relative to: the largest coordinate, or for an answer near
+  // zero a tenth of the step that an agent would have taken alone at the start.
+  double scale() const { return scale_; }
+
+ private:
+  // These follow the pull.
+  enum Slot : uint8_t { kValue, kError, kSlope, kBend, kSharedSlots };
+
+  Sampler sampler_;
+  bool modelled_ = false;
+  double scale_ = 0;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_OPTIMIZE_MODEL_CONSENSUS_H_
