@@ -5,6 +5,7 @@ project(pushsum VERSION 0.1.0 LANGUAGES C CXX
 option(PUSHSUM_TESTS "Build the tests" OFF)
 option(PUSHSUM_BENCH "Build the benchmarks" OFF)
 option(PUSHSUM_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
+option(PUSHSUM_PRECOMPILE "Precompile the large headers, for quick rebuilds" OFF)
 set(PUSHSUM_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
 include(cmake/Settings.cmake)
@@ -14,6 +15,9 @@ foreach(folder core config proto net sim agentd proxy coordinator cli)
   add_subdirectory(${folder})
 endforeach()
 
+if(PUSHSUM_PRECOMPILE)
+  include(cmake/Precompile.cmake)
+endif()
 if(PUSHSUM_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,2 @@
+pushsum_library(cli pushsum::net pushsum::sim)
+pushsum_program(pushsum pushsum::cli)

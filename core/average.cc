@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
-#include "core/protocol.h"
+#include "core/input.h"
+#include "core/status_macros.h"
 
 namespace pushsum {
 
@@ -68,20 +68,7 @@ Readout Average::Read(const Mass& mass) const {
 }
 
 absl::Status Average::SetInput(std::span<const double> input) {
-  if (input.size() != input_.size()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("got ", input.size(), " numbers, but inputs here have ",
-                     input_.size(), "; give one for each coordinate"));
-  }
-  for (double value : input) {
-    if (!(std::abs(value) * std::max(weight_, 1.0) <= kLargestInput)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(value,
-                       " is not a usable input; times its weight it must be a "
-                       "finite number no larger than ",
-                       kLargestInput));
-    }
-  }
+  PUSHSUM_RETURN_IF_ERROR(CheckInput(input, input_.size(), weight_));
   if (std::ranges::equal(input, input_)) return absl::OkStatus();
   std::ranges::copy(input, input_.begin());
   held_back_ = true;

@@ -122,6 +122,13 @@ bool IsProven(const Part& part, const ReportsById& earlier) {
          LinksHaveDelivered(part, earlier) && WindowsAreNarrow(part);
 }
 
+// One member's failure may be a passing one, with the cure still on a link.
+bool HasFailed(const Part& part) {
+  return IsWhole(part) && std::ranges::none_of(part, [](const Report* member) {
+           return member->readout.failure.empty();
+         });
+}
+
 // Whether the agent may yet hear of more members.
 bool IsStillJoining(const Report& report) {
   return report.heals &&
@@ -155,16 +162,16 @@ Verdict Describe(std::span<const std::string> ids,
 
 // Fills in the reason and returns true if the cluster is stalled.
 bool FindStall(size_t cluster_size, std::span<const Report> reports,
-               Verdict& verdict) {
+               const std::vector<Part>& parts, Verdict& verdict) {
   if (reports.empty()) {
     verdict.reason = "no agent answers";
     return true;
   }
   const bool joining = std::ranges::any_of(reports, IsStillJoining);
-  for (const Report& report : reports) {
-    const bool everyone = report.members == cluster_size;
-    if (!report.readout.failure.empty() && (everyone || !joining)) {
-      verdict.reason = report.readout.failure;
+  for (const Part& part : parts) {
+    const bool everyone = part.size() == cluster_size;
+    if (HasFailed(part) && (everyone || !joining)) {
+      verdict.reason = part[0]->readout.failure;
       verdict.hopeless = everyone;
       return true;
     }
@@ -201,7 +208,9 @@ std::string ExplainWait(std::span<const Report> reports,
     return "the agents are finding out who is there";
   }
   if (verdict.spread > reports[0].tolerance) return "estimates are closing in";
-  if (reports[0].readout.optimality > reports[0].tolerance) {
+  if (std::ranges::any_of(reports, [](const Report& report) {
+        return report.readout.optimality && report.window_since == 0;
+      })) {
     return "the agents agree, but not yet on the optimum";
   }
   return "estimates agree, but mass may still be waiting on a link";
@@ -230,7 +239,7 @@ Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
               std::span<const Report> later) {
   const std::vector<Part> parts = SplitByEpoch(later);
   Verdict verdict = Describe(ids, later, parts);
-  if (FindStall(ids.size(), later, verdict)) {
+  if (FindStall(ids.size(), later, parts, verdict)) {
     verdict.state = State::kStalled;
     return verdict;
   }

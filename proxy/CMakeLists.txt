@@ -1,0 +1,2 @@
+pushsum_library(proxy pushsum::net)
+pushsum_program(pushsum-proxy pushsum::proxy)

@@ -171,18 +171,21 @@ bool LockStep::WorthJudging() const {
   return true;
 }
 
-Verdict LockStep::Run(uint64_t most_rounds) {
+bool LockStep::Finished() {
   // Failures have no cheap sign, so they are looked for now and then.
   constexpr uint64_t kRoundsBetweenChecks = 256;
-  uint64_t next_attempt = 0;
-  for (uint64_t i = 1; i <= most_rounds; ++i) {
+  if (rounds_ % kRoundsBetweenChecks != 0 &&
+      (rounds_ < next_judging_ || !WorthJudging())) {
+    return false;
+  }
+  next_judging_ = rounds_ + std::min(rounds_ / 128, kRoundsBetweenChecks);
+  return IsFinal(Judge());
+}
+
+Verdict LockStep::Run(uint64_t most_rounds) {
+  for (uint64_t i = 0; i < most_rounds; ++i) {
     Round();
-    if (rounds_ % kRoundsBetweenChecks != 0 &&
-        (rounds_ < next_attempt || !WorthJudging())) {
-      continue;
-    }
-    if (Verdict verdict = Judge(); IsFinal(verdict)) return verdict;
-    next_attempt = rounds_ + std::min(rounds_ / 128, kRoundsBetweenChecks);
+    if (Finished()) break;
   }
   return Judge();
 }

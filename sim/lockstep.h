@@ -65,6 +65,10 @@ class LockStep {
   // Whether a verdict ends a run: nothing more will come of waiting.
   static bool IsFinal(const Verdict& verdict);
 
+  // Whether the verdict is final, cheaply enough to ask after every round. It
+  // may say so a few rounds late.
+  bool Finished();
+
  private:
   // A link, stored with the other in-links of its receiver.
   struct Lane {
@@ -94,6 +98,7 @@ class LockStep {
   // For each receiver, what is still on its way, by the round of arrival.
   std::vector<std::multimap<uint64_t, Delayed>> delayed_;
   uint64_t rounds_ = 0;
+  uint64_t next_judging_ = 0;
   std::unique_ptr<Crew> crew_;
 };
 

@@ -21,4 +21,4 @@ pushsum_tests(config pushsum::config)
 pushsum_tests(optimize pushsum::sim)
 pushsum_tests(analysis pushsum::sim)
 pushsum_tests(sim pushsum::sim)
-# daemons
+pushsum_tests(daemons pushsum::agentd pushsum::proxy pushsum::coordinator)

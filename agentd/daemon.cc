@@ -1,0 +1,214 @@
+#include "agentd/daemon.h"
+
+#include <algorithm>
+#include <csignal>
+#include <thread>
+#include <utility>
+
+#include "agentd/service.h"
+#include "config/values.h"
+#include "core/input.h"
+#include "core/status_macros.h"
+#include "net/clock.h"
+#include "pushsum/v1/control.grpc.pb.h"
+
+namespace pushsum::agentd {
+namespace {
+
+constexpr Duration kSaveProgressEvery = std::chrono::seconds(2);
+
+size_t PushBytes(size_t width) {
+  return 16 * (width + 1) + kRecordBytesPerMessage + 1024;
+}
+
+}  // namespace
+
+Daemon::Daemon(AgentFlags flags, net::Security security)
+    : flags_(std::move(flags)),
+      security_(std::move(security)),
+      receiver_(security_,
+                [this](const net::Caller& caller, grpc::ByteBuffer& bytes) {
+                  node_->Receive(caller, bytes);
+                }),
+      service_(MakeAgentService(*this)) {}
+
+Daemon::~Daemon() {
+  if (!server_) return;
+  SayFarewell();
+  {
+    const std::lock_guard lock(changing_);
+    NoteTrouble(disk_trouble_, SaveProgress());
+  }
+  loop_->Call([this] { node_->Disconnect(); });
+  server_.reset();
+}
+
+absl::Status Daemon::Start() {
+  const std::lock_guard lock(changing_);
+  absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
+  if (!setup.ok()) return absl::InvalidArgumentError(setup.status().message());
+  PUSHSUM_ASSIGN_OR_RETURN(memory_, Memory::Open(flags_.state_dir, *setup));
+  PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
+  endpoint_ = setup->endpoint;
+  Adopt(*setup);
+  PUSHSUM_RETURN_IF_ERROR(Listen(setup->task->width()));
+
+  net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),
+           " for ", setup->cluster, ": ", setup->task_line);
+  node_.emplace(*loop_, security_);
+  node_->Begin(*std::move(setup));
+  receiver_.Accept(*loop_);
+  loop_->Start([this](Instant now) { return node_->Step(now); });
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::Listen(size_t width) {
+  net::ServerOptions options;
+  options.listen = endpoint_.listen;
+  options.security = security_;
+  options.services = {{v1::Peer::service_full_name(), receiver_.service()},
+                      {v1::Agent::service_full_name(), service_.get()}};
+  options.reload = [this] { return Reload(); };
+  options.loop = &loop_;
+  // Twice the size, so that a peer with a longer vector can be told so.
+  max_message_bytes_ = std::clamp(
+      2 * PushBytes(width), options.max_message_bytes, net::kMaxPushBytes);
+  options.max_message_bytes = max_message_bytes_;
+  options.window_bytes =
+      std::min(4 * PushBytes(width) + 8192, net::kMaxPushBytes);
+  PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
+  return absl::OkStatus();
+}
+
+void Daemon::Adopt(const Setup& setup) {
+  input_file_ = FileWatch(setup.input_file);
+  weight_ = setup.weight;
+}
+
+absl::Status Daemon::CheckReloadable(const Setup& setup) const {
+  if (setup.endpoint.listen != endpoint_.listen) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        flags_.daemon.config, ": agent '", flags_.id, "' would move from ",
+        endpoint_.listen, " to ", setup.endpoint.listen,
+        "; restart it, or give it an `address` that stays"));
+  }
+  if (PushBytes(setup.task->width()) > max_message_bytes_) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        flags_.daemon.config, ": messages would outgrow the limit that agent '",
+        flags_.id, "' started with; restart it"));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::Reload() {
+  return net::LogReload([this]() -> absl::Status {
+    const std::lock_guard lock(changing_);
+    absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
+    if (absl::IsNotFound(setup.status())) {
+      net::Log(net::Level::kInfo, "leaving", "no longer in the cluster file");
+      kill(getpid(), SIGTERM);
+      return absl::OkStatus();
+    }
+    PUSHSUM_RETURN_IF_ERROR(setup.status());
+    PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
+    PUSHSUM_RETURN_IF_ERROR(SaveProgress());
+    PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
+    Adopt(*setup);
+    loop_->Call([&] {
+      node_->Begin(*std::move(setup));
+      input_trouble_.clear();
+    });
+    return absl::OkStatus();
+  }());
+}
+
+absl::Status Daemon::SetInput(std::span<const double> input) {
+  const std::lock_guard lock(changing_);
+  return ChangeInput(input, /*configured=*/false);
+}
+
+absl::Status Daemon::ChangeInput(std::span<const double> input,
+                                 bool configured) {
+  PUSHSUM_RETURN_IF_ERROR(
+      CheckInput(input, memory_.configured_input().size(), weight_));
+  if (const absl::Status stored = memory_.RememberInput(input, configured);
+      !stored.ok()) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the input is unchanged: ", stored.message()));
+  }
+  absl::Status status;
+  loop_->Call([&] { status = node_->agent().SetInput(input); });
+  return status;
+}
+
+absl::Status Daemon::ReadInputFile() {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::vector<double> input,
+                           config::ReadInputFile(input_file_.path()));
+  if (std::ranges::equal(input, memory_.configured_input())) {
+    return absl::OkStatus();
+  }
+  const absl::Status status = ChangeInput(input, /*configured=*/true);
+  if (status.ok()) return status;
+  return {status.code(),
+          absl::StrCat(input_file_.path(), ": ", status.message())};
+}
+
+absl::Status Daemon::SaveProgress() {
+  std::vector<double> progress;
+  loop_->Call([&] { progress = node_->agent().task().SaveProgress(); });
+  progress_saved_ = net::Now();
+  return memory_.RememberProgress(progress);
+}
+
+void Daemon::DoChores() {
+  const std::lock_guard lock(changing_);
+  if (!input_file_.path().empty() && input_file_.Poll()) {
+    const absl::Status status = ReadInputFile();
+    // Try again while the disk is full.
+    if (absl::IsResourceExhausted(status)) {
+      input_file_ = FileWatch(input_file_.path());
+    }
+    NoteTrouble(input_trouble_, status);
+  }
+  if (memory_.on_disk() && net::Now() - progress_saved_ >= kSaveProgressEvery) {
+    NoteTrouble(disk_trouble_, SaveProgress());
+  }
+}
+
+void Daemon::NoteTrouble(std::string& slot, const absl::Status& status) {
+  const std::string text(status.message());
+  loop_->Call([&] {
+    if (std::exchange(slot, text) != text && !text.empty()) {
+      net::Log(net::Level::kWarning, "trouble", text);
+    }
+  });
+}
+
+v1::AgentStatus Daemon::Status(bool with_evidence) {
+  v1::AgentStatus status;
+  loop_->Call([&] {
+    status = node_->Status(with_evidence);
+    for (const std::string& trouble : {input_trouble_, disk_trouble_}) {
+      if (!trouble.empty()) status.add_warnings(trouble);
+    }
+  });
+  return status;
+}
+
+// Nothing is acknowledged, so the news is repeated; one delivery is enough.
+void Daemon::SayFarewell() {
+  constexpr uint64_t kRounds = 32;
+  const Instant deadline = net::Now() + std::chrono::milliseconds(250);
+  uint64_t sent = 0;
+  loop_->Call([&] {
+    node_->agent().Leave();
+    sent = node_->rounds_sent();
+  });
+  for (const uint64_t enough = sent + kRounds;
+       sent < enough && net::Now() < deadline;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    loop_->Call([&] { sent = node_->rounds_sent(); });
+  }
+}
+
+}  // namespace pushsum::agentd

@@ -1,0 +1,50 @@
+// Decides which pushes reach the agent.
+
+#ifndef PUSHSUM_AGENTD_INBOX_H_
+#define PUSHSUM_AGENTD_INBOX_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "core/agent.h"
+#include "net/refusals.h"
+#include "net/security.h"
+#include "pushsum/v1/push.pb.h"
+
+namespace pushsum::agentd {
+
+class Inbox {
+ public:
+  // Only where links run through the proxy may it speak for a sender. The agent
+  // and the refusals must outlive the inbox.
+  Inbox(Agent& agent, std::string cluster, std::string task_line,
+        bool through_proxy, net::Refusals& refusals);
+
+  // Hands the push to the agent, or refuses, logs and counts it. Returns
+  // whether its sums were taken in.
+  bool Deliver(const net::Caller& caller, const v1::PushMessage& push);
+
+ private:
+  struct Sender {
+    size_t link;
+    std::string certificate_name;
+  };
+
+  std::optional<size_t> Admit(const net::Caller& caller,
+                              const v1::PushMessage& push);
+
+  Agent& agent_;
+  std::string cluster_;
+  std::string task_line_;
+  std::optional<std::string> proxy_name_;
+  absl::flat_hash_map<std::string, Sender> senders_;
+  net::Refusals& refusals_;
+  std::vector<RecordPtr> records_;
+};
+
+}  // namespace pushsum::agentd
+
+#endif  // PUSHSUM_AGENTD_INBOX_H_

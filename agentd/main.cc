@@ -1,0 +1,3 @@
+#include "agentd/program.h"
+
+int main(int argc, char** argv) { return pushsum::agentd::Main(argc, argv); }

@@ -1,0 +1,81 @@
+#include "agentd/memory.h"
+
+#include <algorithm>
+#include <ctime>
+#include <random>
+#include <utility>
+
+#include "core/status_macros.h"
+#include "net/log.h"
+
+namespace pushsum::agentd {
+namespace {
+
+std::span<const double> AsSpan(
+    const google::protobuf::RepeatedField<double>& numbers) {
+  return {numbers.data(), static_cast<size_t>(numbers.size())};
+}
+
+}  // namespace
+
+absl::StatusOr<Memory> Memory::Open(const std::string& state_dir,
+                                    const Setup& setup) {
+  Memory memory;
+  if (state_dir.empty()) return memory;
+  PUSHSUM_ASSIGN_OR_RETURN(memory.folder_, StateFolder::Open(state_dir));
+  PUSHSUM_ASSIGN_OR_RETURN(
+      memory.state_, memory.folder_->Load(setup.cluster, setup.options.id));
+  return memory;
+}
+
+absl::Status Memory::BeginLife(Setup& setup) {
+  Task& task = *setup.task;
+  v1::StoredState next = state_;
+  next.set_cluster(setup.cluster);
+  next.set_incarnation(NextIncarnation(state_.incarnation(), std::time(nullptr),
+                                       std::random_device()()));
+  setup.options.incarnation = next.incarnation();
+
+  const bool same_input = std::ranges::equal(task.input(), configured_input());
+  next.mutable_configured_input()->Assign(task.input().begin(),
+                                          task.input().end());
+  if (!next.input().empty() &&
+      !(same_input && task.SetInput(AsSpan(next.input())).ok())) {
+    net::Log(net::Level::kInfo, "input",
+             "the configured input has changed, and replaces the one last set");
+    next.clear_input();
+  }
+
+  if (next.task() != setup.task_line) next.clear_progress();
+  next.set_task(setup.task_line);
+  if (!next.progress().empty()) task.RestoreProgress(AsSpan(next.progress()));
+  return Commit(std::move(next));
+}
+
+absl::Status Memory::RememberInput(std::span<const double> input,
+                                   bool configured) {
+  v1::StoredState next = state_;
+  next.clear_input();
+  (configured ? next.mutable_configured_input() : next.mutable_input())
+      ->Assign(input.begin(), input.end());
+  return Commit(std::move(next));
+}
+
+absl::Status Memory::RememberProgress(const std::vector<double>& progress) {
+  if (std::ranges::equal(progress, state_.progress())) return absl::OkStatus();
+  v1::StoredState next = state_;
+  next.mutable_progress()->Assign(progress.begin(), progress.end());
+  return Commit(std::move(next));
+}
+
+std::span<const double> Memory::configured_input() const {
+  return AsSpan(state_.configured_input());
+}
+
+absl::Status Memory::Commit(v1::StoredState next) {
+  if (folder_) PUSHSUM_RETURN_IF_ERROR(folder_->Save(next));
+  state_ = std::move(next);
+  return absl::OkStatus();
+}
+
+}  // namespace pushsum::agentd

@@ -1,0 +1,76 @@
+#include "agentd/program.h"
+
+#include "absl/strings/str_split.h"
+#include "agentd/daemon.h"
+#include "config/values.h"
+#include "core/status_macros.h"
+#include "net/metrics.h"
+
+namespace pushsum::agentd {
+namespace {
+
+absl::Status RunAgent(const AgentFlags& flags) {
+  if (!flags.input.empty() && !flags.input_file.empty()) {
+    return absl::InvalidArgumentError("give --input or --input-file, not both");
+  }
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const net::Security security,
+      net::PrepareDaemon(flags.daemon, net::Identity::Agent(flags.id)));
+  Daemon daemon(flags, security);
+  PUSHSUM_RETURN_IF_ERROR(daemon.Start());
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const auto metrics,
+      net::ServeMetrics(daemon.endpoint().metrics, security, [&] {
+        return net::FormatMetrics(daemon.Status(/*with_evidence=*/false));
+      }));
+  net::ServeUntilStopped([&] { return daemon.Reload(); },
+                         [&] { daemon.DoChores(); });
+  return absl::OkStatus();
+}
+
+absl::Status ParseInputFlag(std::string_view text, std::vector<double>& input) {
+  const std::vector<std::string> numbers =
+      absl::StrSplit(std::string(text), ',');
+  for (const std::string& number : numbers) {
+    PUSHSUM_ASSIGN_OR_RETURN(input.emplace_back(), config::ParseNumber(number));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+int Main(int argc, char** argv) {
+  const net::ProgramInfo info = {
+      "pushsum-agentd",
+      "Runs one agent of a cluster. SIGHUP reloads the cluster file; SIGTERM "
+      "leaves the cluster.",
+      "pushsum-agentd --config cluster.yaml --id north\n"
+      "pushsum-agentd --config cluster.yaml --id north --input 21.5 "
+      "--listen 0.0.0.0:7400 --tls certs --state-dir state"};
+  AgentFlags flags;
+  return net::RunProgram(info, argc, argv, [&](net::Command& command) {
+    command.Option("--id ID", flags.id, "This agent's id in the cluster file",
+                   /*required=*/true);
+    flags.daemon.AddTo(command);
+    command.Parsed(
+        "--input X[,Y...]",
+        [&](std::string_view text) {
+          return ParseInputFlag(text, flags.input);
+        },
+        "This agent's input, in place of the cluster file's");
+    command.Option("--input-file FILE", flags.input_file,
+                   "A file that holds the input; changes are followed");
+    command.Option("--data FILE", flags.data,
+                   "This agent's rows, in place of the cluster file's");
+    command.Option("--features N", flags.features,
+                   "The number of features in the pooled data");
+    command.Option("--classes NEG,POS", flags.classes,
+                   "The two labels of the pooled data");
+    command.Option(
+        "--state-dir DIR", flags.state_dir,
+        "Keep the latest input and any progress here across restarts");
+    command.Action([&] { return RunAgent(flags); });
+  });
+}
+
+}  // namespace pushsum::agentd

@@ -1,0 +1,54 @@
+// Everything that one agent takes from its flags and the cluster file.
+
+#ifndef PUSHSUM_AGENTD_SETUP_H_
+#define PUSHSUM_AGENTD_SETUP_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/agent.h"
+#include "net/channel.h"
+#include "net/daemon.h"
+
+namespace pushsum::agentd {
+
+struct AgentFlags {
+  net::DaemonFlags daemon;
+  std::string id;
+  std::vector<double> input;
+  std::string input_file;
+  std::string data;
+  std::optional<uint64_t> features;
+  std::vector<std::string> classes;
+  std::string state_dir;
+};
+
+struct OutLink {
+  std::string recipient;
+  net::Destination destination;  // The recipient, or the proxy.
+};
+
+struct Setup {
+  std::string cluster;
+  std::string task_line;  // Compared with that of every message.
+  std::vector<std::string> ids;
+  bool through_proxy = false;
+  config::Endpoint endpoint;
+  std::string input_file;
+  double weight = 1;
+  std::vector<OutLink> out_links;
+  AgentOptions options;
+  std::unique_ptr<Task> task;
+};
+
+// kNotFound if the file is good but does not list this agent.
+absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
+                                const net::Security& security);
+
+}  // namespace pushsum::agentd
+
+#endif  // PUSHSUM_AGENTD_SETUP_H_

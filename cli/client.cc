@@ -1,0 +1,100 @@
+#include "cli/client.h"
+
+#include <thread>
+
+#include "absl/strings/str_cat.h"
+#include "config/errors.h"
+#include "config/values.h"
+#include "core/status_macros.h"
+
+namespace pushsum::cli {
+
+void ClientFlags::AddTo(net::Command& command) {
+  command.Option("--coordinator HOST:PORT", coordinator,
+                 "The cluster to talk to");
+  command.FromEnvironment("--coordinator", "PUSHSUM_COORDINATOR");
+  command.Option("--tls DIR", tls_dir,
+                 "The folder with ca.crt, operator.crt and operator.key");
+  command.FromEnvironment("--tls", "PUSHSUM_TLS");
+}
+
+absl::StatusOr<Client> Client::Open(const ClientFlags& flags) {
+  PUSHSUM_RETURN_IF_ERROR(config::ParseHostPort(flags.coordinator).status());
+  PUSHSUM_ASSIGN_OR_RETURN(net::Security security,
+                           net::Security::Load({.tls_dir = flags.tls_dir},
+                                               net::Identity::Operator()));
+  return Client({flags.coordinator, net::Identity::Coordinator()},
+                std::move(security));
+}
+
+absl::Status Client::Explain(const net::Destination& destination,
+                             const grpc::Status& status) const {
+  if (status.error_code() != grpc::UNAVAILABLE &&
+      status.error_code() != grpc::DEADLINE_EXCEEDED) {
+    return net::FromGrpc(status);
+  }
+  const std::string& detail = status.error_message();
+  const bool refused = detail.find("Connection refused") != std::string::npos;
+  const bool closed = detail.find("Socket closed") != std::string::npos;
+  std::string text = absl::StrCat(
+      "cannot reach ", destination.identity.Describe(), " at ",
+      destination.address, ": ", refused ? "nothing listens there" : detail);
+  if (refused && destination == coordinator_) {
+    text += "; start a cluster with `pushsum up FILE`, or give --coordinator";
+  } else if (closed && !security_.tls()) {
+    text += "; if it uses TLS, give --tls DIR";
+  }
+  return absl::UnavailableError(text);
+}
+
+absl::StatusOr<v1::ClusterStatus> Client::Status(
+    uint32_t max_coordinates) const {
+  v1::StatusRequest request;
+  request.set_max_coordinates(max_coordinates);
+  return Call(coordinator_, &v1::Coordinator::Stub::GetStatus, request);
+}
+
+absl::Status Client::Follow(
+    const Following& how,
+    const std::function<bool(const v1::ClusterStatus&)>& see) const {
+  const auto cancelled = [&] { return how.cancelled && how.cancelled->load(); };
+  v1::StatusRequest request;
+  request.set_max_coordinates(how.max_coordinates);
+  for (Instant reached = net::Now(); !cancelled();) {
+    v1::Coordinator::Stub stub(Dial(coordinator_));
+    grpc::ClientContext context;
+    if (how.deadline != Instant::max()) {
+      context.set_deadline(net::After(how.deadline - net::Now()));
+    }
+    const auto stream = stub.Watch(&context, request);
+    bool done = false;
+    for (v1::ClusterStatus status; !done && stream->Read(&status);) {
+      reached = net::Now();
+      done = cancelled() || !see(status);
+    }
+    if (done) context.TryCancel();
+    const grpc::Status end = stream->Finish();
+    if (done) break;
+    if (end.error_code() == grpc::DEADLINE_EXCEEDED) return net::FromGrpc(end);
+    if (net::Now() - reached > how.patience || net::Now() > how.deadline) {
+      return Explain(coordinator_, end);
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<net::Destination> FindAgent(const v1::ClusterStatus& status,
+                                           const std::string& id) {
+  std::vector<std::string> ids;
+  for (const v1::AgentStatus& agent : status.agents()) {
+    if (agent.id() == id) {
+      return net::Destination{agent.address(), net::Identity::Agent(id)};
+    }
+    ids.push_back(agent.id());
+  }
+  return config::Invalid("there is no agent ", config::Quoted(id),
+                         config::DidYouMean(id, ids));
+}
+
+}  // namespace pushsum::cli

@@ -1,0 +1,102 @@
+#include "cli/launch/children.h"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+#include <thread>
+
+#include "absl/strings/str_cat.h"
+#include "net/clock.h"
+#include "net/files.h"
+
+namespace pushsum::cli {
+namespace {
+
+constexpr Duration kTimeToStop = std::chrono::seconds(5);
+
+[[noreturn]] void BecomeChild(pid_t parent, char* const* argv) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(1);
+  // In a group of its own, Ctrl-C reaches the parent alone, which then stops
+  // everything in order. Signals stay blocked until the daemon waits for them.
+  setpgid(0, 0);
+  const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+  dup2(nothing, STDIN_FILENO);
+  dup2(nothing, STDOUT_FILENO);
+  execv(argv[0], argv);
+  _exit(127);
+}
+
+}  // namespace
+
+absl::Status Children::Start(const std::string& name,
+                             std::vector<std::string> arguments) {
+  std::error_code ignored;
+  arguments[0] = std::filesystem::read_symlink("/proc/self/exe", ignored)
+                     .replace_filename(arguments[0]);
+  if (access(arguments[0].c_str(), X_OK) != 0) {
+    return absl::NotFoundError(
+        absl::StrCat("cannot run ", arguments[0], ": ", net::LastError(),
+                     "; the four programs belong in one folder"));
+  }
+  std::vector<char*> argv;
+  argv.reserve(arguments.size() + 1);
+  for (std::string& argument : arguments) argv.push_back(argument.data());
+  argv.push_back(nullptr);
+
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child == 0) BecomeChild(parent, argv.data());
+  if (child < 0) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("cannot start ", name, ": ", net::LastError()));
+  }
+  running_[name] = child;
+  return absl::OkStatus();
+}
+
+std::optional<Children::Exit> Children::Reap() {
+  int status = 0;
+  const pid_t ended = waitpid(-1, &status, WNOHANG);
+  for (auto child = running_.begin(); ended > 0 && child != running_.end();
+       ++child) {
+    if (child->second != ended) continue;
+    Exit exit =
+        WIFEXITED(status)
+            ? Exit{child->first,
+                   absl::StrCat("exited with status ", WEXITSTATUS(status)),
+                   WEXITSTATUS(status)}
+            : Exit{child->first,
+                   absl::StrCat("was ended by signal ", WTERMSIG(status)), -1};
+    running_.erase(child);
+    return exit;
+  }
+  return std::nullopt;
+}
+
+void Children::Stop() {
+  for (const auto& [name, pid] : running_) {
+    kill(pid, SIGTERM);
+    kill(pid, SIGCONT);
+  }
+  for (const Instant deadline = net::Now() + kTimeToStop;
+       !running_.empty() && net::Now() < deadline;) {
+    if (!Reap()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+  for (const auto& [name, pid] : running_) {
+    kill(pid, SIGKILL);
+    waitpid(pid, nullptr, 0);
+  }
+  running_.clear();
+}
+
+pid_t Children::pid(const std::string& name) const {
+  const auto found = running_.find(name);
+  return found == running_.end() ? 0 : found->second;
+}
+
+}  // namespace pushsum::cli

@@ -1,0 +1,51 @@
+// Child processes that cannot outlive this one.
+
+#ifndef PUSHSUM_CLI_LAUNCH_CHILDREN_H_
+#define PUSHSUM_CLI_LAUNCH_CHILDREN_H_
+
+#include <sys/types.h>
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace pushsum::cli {
+
+// Use on the main thread alone: a child is killed when the thread that started
+// it ends.
+class Children {
+ public:
+  struct Exit {
+    std::string name;
+    std::string how;  // Such as "exited with status 2".
+    int code;         // The exit status, or -1 after a signal.
+  };
+
+  Children() = default;
+  Children(const Children&) = delete;
+  Children& operator=(const Children&) = delete;
+  ~Children() { Stop(); }
+
+  // Starts a program from the folder of this one.
+  absl::Status Start(const std::string& name,
+                     std::vector<std::string> arguments);
+
+  // A child that has ended since the last call, if any.
+  std::optional<Exit> Reap();
+
+  // Asks all to stop, kills those that will not, and waits for them.
+  void Stop();
+
+  // 0 if there is no such child.
+  pid_t pid(const std::string& name) const;
+
+ private:
+  std::map<std::string, pid_t> running_;
+};
+
+}  // namespace pushsum::cli
+
+#endif  // PUSHSUM_CLI_LAUNCH_CHILDREN_H_

@@ -1,0 +1,196 @@
+#include "cli/launch/launcher.h"
+
+#include <csignal>
+#include <cstdlib>
+#include <utility>
+
+#include "cli/launch/capacity.h"
+#include "config/make_task.h"
+#include "core/status_macros.h"
+#include "net/clock.h"
+#include "net/daemon.h"
+
+namespace pushsum::cli {
+namespace {
+
+using Role = net::Identity::Role;
+
+constexpr char kFreePort[] = "127.0.0.1:0";
+
+// Long enough for an agent to read a large data file on a busy machine.
+constexpr Duration kTimeToListen = std::chrono::minutes(5);
+
+std::string FirstOf(std::initializer_list<std::string> choices) {
+  for (const std::string& choice : choices) {
+    if (!choice.empty()) return choice;
+  }
+  return "";
+}
+
+std::string IfLoopback(const std::string& address) {
+  return net::IsLoopback(address) ? address : "";
+}
+
+}  // namespace
+
+void LaunchFlags::AddTo(net::Command& command) {
+  command.Argument("FILE", file, "The cluster file");
+  command.Option("--tls DIR", tls_dir,
+                 "Use mutual TLS, with the folder that `pushsum certs` made");
+  net::AddLogFlags(command, log);
+}
+
+Launcher::Launcher(LaunchFlags flags, std::string own_address)
+    : flags_(std::move(flags)) {
+  book_.launcher = std::move(own_address);
+}
+
+Launcher::~Launcher() {
+  children_.Stop();
+  std::error_code ignored;
+  if (!folder_.empty()) std::filesystem::remove_all(folder_, ignored);
+}
+
+absl::Status Launcher::Launch() {
+  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
+                           config::LoadCluster(flags_.file));
+  PUSHSUM_RETURN_IF_ERROR(CheckCapacity(cluster));
+  PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
+  const net::AddressBook before = book_;
+  const absl::StatusOr<std::vector<Plan>> plans = PlaceAll(cluster);
+  if (const absl::Status placed = plans.ok() ? WriteBook() : plans.status();
+      !placed.ok()) {
+    book_ = before;
+    return placed;
+  }
+  cluster_ = std::move(cluster);
+  for (const Plan& plan : *plans) {
+    PUSHSUM_RETURN_IF_ERROR(
+        children_.Start(plan.identity.Describe(), CommandLine(plan.identity)));
+  }
+  for (const Plan& plan : *plans) PUSHSUM_RETURN_IF_ERROR(AwaitListening(plan));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Launcher::Reserve(const std::string& wanted) {
+  PUSHSUM_ASSIGN_OR_RETURN(net::ReservedPort port,
+                           net::ReservePort(FirstOf({wanted, kFreePort})));
+  reserved_[port.address] = std::move(port.socket);
+  return port.address;
+}
+
+absl::Status Launcher::Place(const net::Identity& identity,
+                             const config::Endpoint& wanted,
+                             config::Endpoint& endpoint,
+                             std::vector<Plan>& plans) {
+  if (!endpoint.address.empty()) return absl::OkStatus();
+  PUSHSUM_ASSIGN_OR_RETURN(
+      endpoint.address,
+      Reserve(flags_.stays ? IfLoopback(wanted.address) : ""));
+  if (flags_.stays) {
+    PUSHSUM_ASSIGN_OR_RETURN(endpoint.metrics,
+                             Reserve(IfLoopback(wanted.metrics)));
+  }
+  plans.push_back({identity, endpoint.address});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
+    const config::Cluster& cluster) {
+  std::vector<Plan> plans;
+  if (cluster.faults) {
+    PUSHSUM_RETURN_IF_ERROR(
+        Place(net::Identity::Proxy(), cluster.proxy, book_.proxy, plans));
+  }
+  // An agent that has left the file is started anew if it comes back.
+  auto placed = std::exchange(book_.agents, {});
+  for (const config::AgentConfig& agent : cluster.agents) {
+    config::Endpoint& endpoint = book_.agents[agent.id] = placed[agent.id];
+    PUSHSUM_RETURN_IF_ERROR(
+        Place(net::Identity::Agent(agent.id), agent.endpoint, endpoint, plans));
+  }
+
+  config::Endpoint coordinator = cluster.coordinator;
+  coordinator.address =
+      FirstOf({flags_.coordinator, IfLoopback(coordinator.address),
+               net::kDefaultCoordinator});
+  if (flags_.stays && book_.coordinator.address.empty() &&
+      flags_.dashboard != "off") {
+    // A second cluster names its coordinator's port, and needs no second flag.
+    const bool usual = coordinator.address == net::kDefaultCoordinator;
+    PUSHSUM_ASSIGN_OR_RETURN(
+        book_.dashboard,
+        Reserve(FirstOf({flags_.dashboard, IfLoopback(cluster.dashboard),
+                         usual ? net::kDefaultDashboard : ""})));
+  }
+  PUSHSUM_RETURN_IF_ERROR(Place(net::Identity::Coordinator(), coordinator,
+                                book_.coordinator, plans));
+  book_.features = cluster.task.features;
+  book_.classes = cluster.task.classes;
+  return plans;
+}
+
+absl::Status Launcher::WriteBook() {
+  if (folder_.empty()) {
+    const char* base = std::getenv("TMPDIR");
+    std::string name = FirstOf({base ? base : "", "/tmp"}) + "/pushsum-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) {
+      return absl::UnavailableError(absl::StrCat(
+          "cannot make ", name, ": ", net::LastError(), "; set TMPDIR"));
+    }
+    folder_ = name;
+  }
+  return net::WriteAtomically(folder_ / "addresses.json", book_.ToJson());
+}
+
+std::vector<std::string> Launcher::CommandLine(
+    const net::Identity& identity) const {
+  const auto absolute = [](const std::string& path) {
+    return std::filesystem::absolute(path).string();
+  };
+  std::vector<std::string> line = {identity.role == Role::kAgent
+                                       ? "pushsum-agentd"
+                                       : "pushsum-" + identity.FileStem(),
+                                   "--config",
+                                   absolute(flags_.file),
+                                   "--addresses",
+                                   folder_ / "addresses.json",
+                                   "--log-level",
+                                   net::LevelName(flags_.log.level)};
+  const auto add = [&](const char* flag, const std::string& value) {
+    line.insert(line.end(), {flag, value});
+  };
+  if (flags_.log.json) add("--log-format", "json");
+  if (!flags_.tls_dir.empty()) add("--tls", absolute(flags_.tls_dir));
+  if (identity.role != Role::kAgent) return line;
+  if (!flags_.state_dir.empty()) {
+    add("--state-dir", absolute(flags_.state_dir) + "/" + identity.FileStem());
+  }
+  if (identity.agent.starts_with('-')) {
+    line.push_back("--id=" + identity.agent);
+  } else {
+    add("--id", identity.agent);
+  }
+  return line;
+}
+
+absl::Status Launcher::AwaitListening(const Plan& plan) {
+  const std::string name = plan.identity.Describe();
+  for (const Instant deadline = net::Now() + kTimeToListen;
+       !net::IsListening(plan.address);) {
+    if (const auto exit = children_.Reap()) {
+      return {exit->code == 2 ? absl::StatusCode::kInvalidArgument
+                              : absl::StatusCode::kAborted,
+              absl::StrCat(exit->name, " ", exit->how)};
+    }
+    const int signal = net::WaitForSignal(std::chrono::milliseconds(2));
+    if (signal != 0 && signal != SIGCHLD)
+      return absl::CancelledError("interrupted");
+    if (net::Now() > deadline) {
+      return absl::DeadlineExceededError(name + " did not start to listen");
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace pushsum::cli

@@ -1,0 +1,28 @@
+#include "cli/program.h"
+
+#include "cli/commands.h"
+#include "net/channel.h"
+
+namespace pushsum::cli {
+
+int Main(int argc, char** argv) {
+  const net::ProgramInfo info = {
+      "pushsum",
+      "Exact averages and convex optimization over directed networks that drop "
+      "packets.",
+      "pushsum init cluster.yaml\n"
+      "pushsum run cluster.yaml\n"
+      "pushsum up cluster.yaml & pushsum watch\n"
+      "pushsum sim --help"};
+  net::AdoptGrpcLog();
+  return net::RunProgram(info, argc, argv, [](net::Command& program) {
+    for (const auto add :
+         {AddInit, AddCheck, AddRun, AddUp, AddStatus, AddWatch, AddWait,
+          AddSet, AddFault, AddReload, AddHealth, AddSim, AddChaos, AddAnalyze,
+          AddReport, AddCompose, AddCerts}) {
+      add(program);
+    }
+  });
+}
+
+}  // namespace pushsum::cli

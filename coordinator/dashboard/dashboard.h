@@ -1,0 +1,34 @@
+// The coordinator's web page.
+
+#ifndef PUSHSUM_COORDINATOR_DASHBOARD_DASHBOARD_H_
+#define PUSHSUM_COORDINATOR_DASHBOARD_DASHBOARD_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "coordinator/observer.h"
+#include "net/security.h"
+
+namespace pushsum::coordinator {
+
+struct DashboardOptions {
+  std::string listen;
+  // Holds the token that the controls need beyond loopback.
+  std::string token_file;
+  net::SecurityOptions security;
+};
+
+// Serves until it is destroyed.
+class Dashboard {
+ public:
+  virtual ~Dashboard() = default;
+};
+
+// The observer must outlive the dashboard, and is stopped before it goes.
+absl::StatusOr<std::unique_ptr<Dashboard>> ServeDashboard(
+    const DashboardOptions& options, Observer& observer);
+
+}  // namespace pushsum::coordinator
+
+#endif  // PUSHSUM_COORDINATOR_DASHBOARD_DASHBOARD_H_

@@ -1,0 +1,33 @@
+#include "core/input.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "core/protocol.h"
+
+namespace pushsum {
+
+absl::Status CheckInput(std::span<const double> input, size_t size,
+                        double weight) {
+  if (input.size() != size) {
+    return absl::InvalidArgumentError(
+        size == 0
+            ? "this task has no input to change"
+            : absl::StrCat("inputs here have ", size,
+                           size == 1 ? " number" : " numbers", ", not ",
+                           input.size(), "; give one for each coordinate"));
+  }
+  for (double value : input) {
+    if (!(std::abs(value) * std::max(weight, 1.0) <= kLargestInput)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(value,
+                       " is not a usable input; times its weight it must be a "
+                       "finite number no larger than ",
+                       kLargestInput));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace pushsum

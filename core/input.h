@@ -1,0 +1,19 @@
+// What makes a live input usable.
+
+#ifndef PUSHSUM_CORE_INPUT_H_
+#define PUSHSUM_CORE_INPUT_H_
+
+#include <cstddef>
+#include <span>
+
+#include "absl/status/status.h"
+
+namespace pushsum {
+
+// Says why an input cannot replace one of `size` numbers at this weight.
+absl::Status CheckInput(std::span<const double> input, size_t size,
+                        double weight = 1);
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_INPUT_H_

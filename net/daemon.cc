@@ -1,0 +1,132 @@
+#include "net/daemon.h"
+
+#include <sys/resource.h>
+
+#include <csignal>
+#include <map>
+
+#include "config/values.h"
+#include "net/channel.h"
+
+namespace pushsum::net {
+namespace {
+
+sigset_t HeldSignals() {
+  sigset_t held;
+  sigemptyset(&held);
+  for (int signal : {SIGINT, SIGTERM, SIGHUP, SIGCHLD})
+    sigaddset(&held, signal);
+  return held;
+}
+
+template <typename Value>
+auto Choosing(Value& value, std::map<std::string, Value, std::less<>> choices) {
+  return [&value, choices = std::move(choices)](std::string_view text) {
+    if (const auto found = choices.find(text); found != choices.end()) {
+      value = found->second;
+      return absl::OkStatus();
+    }
+    std::string problem =
+        absl::StrCat("'", std::string(text), "' is not one of");
+    for (const auto& choice : choices)
+      absl::StrAppend(&problem, " ", choice.first);
+    return absl::InvalidArgumentError(problem);
+  };
+}
+
+}  // namespace
+
+void AddLogFlags(Command& command, LogOptions& options) {
+  command.Parsed("--log-level LEVEL",
+                 Choosing<Level>(options.level, {{"debug", Level::kDebug},
+                                                 {"info", Level::kInfo},
+                                                 {"warning", Level::kWarning},
+                                                 {"error", Level::kError}}),
+                 "debug, info, warning or error", LevelName(options.level));
+  command.Parsed(
+      "--log-format FORMAT",
+      Choosing<bool>(options.json, {{"text", false}, {"json", true}}),
+      "text or json", "text");
+}
+
+void DaemonFlags::AddTo(Command& command) {
+  command.Option("--config FILE", config, "The cluster file",
+                 /*required=*/true);
+  command.Option("--listen HOST:PORT", listen,
+                 "Where to listen; by default loopback, at the file's port");
+  command.Option("--metrics HOST:PORT", metrics,
+                 "Where to serve Prometheus metrics");
+  command.Option("--tls DIR", security.tls_dir,
+                 "Use mutual TLS, with the certificates in this folder");
+  command.Flag("--insecure", security.insecure,
+               "Allow listening beyond loopback without TLS");
+  command.Option("--addresses FILE", addresses,
+                 "The address book of a cluster that `pushsum up` started");
+  AddLogFlags(command, log);
+}
+
+config::Endpoint DaemonFlags::Override(config::Endpoint endpoint) const {
+  if (!listen.empty()) endpoint.listen = listen;
+  if (!metrics.empty()) endpoint.metrics = metrics;
+  return endpoint;
+}
+
+absl::StatusOr<Security> PrepareDaemon(const DaemonFlags& flags,
+                                       const Identity& self) {
+  LogOptions log = flags.log;
+  log.source =
+      self.role == Identity::Role::kAgent ? self.Describe() : self.FileStem();
+  ConfigureLog(log);
+  AdoptGrpcLog();
+  HoldSignals();
+  RaiseFileLimit();
+  return Security::Load(flags.security, self);
+}
+
+void HoldSignals() {
+  const sigset_t held = HeldSignals();
+  pthread_sigmask(SIG_BLOCK, &held, nullptr);
+  // Both then show up as a failed write.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+int WaitForSignal(Duration timeout) {
+  const sigset_t held = HeldSignals();
+  const timespec wait = {timeout.count() / 1'000'000,
+                         timeout.count() % 1'000'000 * 1000};
+  return std::max(sigtimedwait(&held, nullptr, &wait), 0);
+}
+
+void RaiseFileLimit() {
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur =
+      std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 1 << 20));
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+absl::Status LogReload(absl::Status status) {
+  if (status.ok()) {
+    Log(Level::kInfo, "reloaded", "reloaded the cluster file");
+  } else {
+    Log(Level::kError, "reload_failed",
+        "the old cluster file stays in force: ", status.message());
+  }
+  return status;
+}
+
+void ServeUntilStopped(const std::function<absl::Status()>& reload,
+                       const std::function<void()>& chores) {
+  const Duration pause =
+      chores ? Duration(std::chrono::milliseconds(100)) : std::chrono::hours(1);
+  while (true) {
+    const int signal = WaitForSignal(pause);
+    if (signal == SIGINT || signal == SIGTERM) break;
+    if (signal == SIGHUP) reload().IgnoreError();
+    if (chores) chores();
+  }
+  Log(Level::kInfo, "stopping", "stopping");
+}
+
+}  // namespace pushsum::net

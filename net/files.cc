@@ -1,0 +1,83 @@
+#include "net/files.h"
+
+#include <fcntl.h>
+
+#include <array>
+#include <cerrno>
+#include <filesystem>
+#include <system_error>
+
+#include "absl/strings/str_cat.h"
+
+namespace pushsum::net {
+namespace {
+
+bool WriteAll(const Descriptor& file, std::string_view bytes) {
+  if (!file.valid()) return false;
+  while (!bytes.empty()) {
+    const ssize_t written = write(file.get(), bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) bytes.remove_prefix(written);
+  }
+  return true;
+}
+
+absl::Status CannotWrite(const std::string& path) {
+  const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  const std::string text =
+      absl::StrCat("cannot write ", path, ": ", LastError());
+  return full ? absl::ResourceExhaustedError(text + "; free some space there")
+              : absl::InvalidArgumentError(text);
+}
+
+}  // namespace
+
+std::string LastError() { return std::generic_category().message(errno); }
+
+absl::StatusOr<std::string> ReadBytes(const std::string& path) {
+  constexpr size_t kMostBytes = size_t{1} << 30;
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::string bytes;
+  std::array<char, 1 << 14> buffer;
+  while (file.valid() && bytes.size() <= kMostBytes) {
+    const ssize_t count = read(file.get(), buffer.data(), buffer.size());
+    if (count == 0) return bytes;
+    if (count < 0 && errno != EINTR) break;
+    if (count > 0) bytes.append(buffer.data(), count);
+  }
+  if (bytes.size() > kMostBytes) errno = EFBIG;
+  return absl::InvalidArgumentError(
+      absl::StrCat("cannot read ", path, ": ", LastError()));
+}
+
+absl::Status WriteAtomically(const std::string& path, std::string_view bytes,
+                             mode_t mode) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
+    const Descriptor device(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    return WriteAll(device, bytes) ? absl::OkStatus() : CannotWrite(path);
+  }
+  // Through a symbolic link, replace the file and keep the link.
+  fs::path target = fs::canonical(path, ignored);
+  if (target.empty()) target = fs::absolute(path, ignored);
+
+  const std::string draft = target.string() + ".pushsum-draft";
+  unlink(draft.c_str());
+  const Descriptor file(
+      open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+  if (!WriteAll(file, bytes) || fsync(file.get()) != 0 ||
+      rename(draft.c_str(), target.c_str()) != 0) {
+    absl::Status failure = CannotWrite(path);
+    unlink(draft.c_str());
+    return failure;
+  }
+  const Descriptor folder(
+      open(target.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (folder.valid() && fsync(folder.get()) != 0 && errno != EINVAL) {
+    return CannotWrite(path);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace pushsum::net

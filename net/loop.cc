@@ -1,0 +1,89 @@
+#include "net/loop.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "net/clock.h"
+
+namespace pushsum::net {
+namespace {
+
+// A flood of events must not keep the step from running.
+constexpr int kMostEventsPerStep = 256;
+
+}  // namespace
+
+Loop::~Loop() {
+  if (thread_.joinable()) {
+    Call([this] { stopping_ = true; });
+    thread_.join();
+  }
+  queue_->Shutdown();
+  void* tag = nullptr;
+  bool ok = false;
+  while (queue_->Next(&tag, &ok)) {
+  }
+}
+
+void Loop::Start(Step step) {
+  thread_ = std::thread([this, step = std::move(step)] { Run(step); });
+}
+
+void Loop::Call(const std::function<void()>& work) {
+  Request request{&work};
+  std::unique_lock lock(mutex_);
+  requests_.push_back(&request);
+  if (!alarm_) {
+    alarm_ = std::make_unique<grpc::Alarm>();
+    alarm_->Set(queue_.get(), gpr_inf_past(GPR_CLOCK_MONOTONIC), this);
+  }
+  served_.wait(lock, [&] { return request.done; });
+}
+
+void Loop::ServeRequests() {
+  std::unique_lock lock(mutex_);
+  alarm_.reset();
+  for (Request* request : std::exchange(requests_, {})) {
+    lock.unlock();
+    (*request->work)();
+    lock.lock();
+    request->done = true;
+  }
+  lock.unlock();
+  served_.notify_all();
+}
+
+bool Loop::HandleOne(Duration wait) {
+  const gpr_timespec deadline =
+      wait > Duration(0)
+          ? gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC),
+                         gpr_time_from_micros(wait.count(), GPR_TIMESPAN))
+          : gpr_inf_past(GPR_CLOCK_MONOTONIC);
+  void* tag = nullptr;
+  bool ok = false;
+  if (queue_->AsyncNext(&tag, &ok, deadline) !=
+      grpc::CompletionQueue::GOT_EVENT) {
+    return false;
+  }
+  if (tag == this) {
+    ServeRequests();
+  } else {
+    --open_tags_;
+    (*static_cast<Handler*>(tag))(ok);
+  }
+  return true;
+}
+
+void Loop::Run(const Step& step) {
+  constexpr Duration kLongestWait = std::chrono::seconds(10);
+  while (!stopping_) {
+    const Instant due = step(Now());
+    Duration wait = std::min(due - Now(), kLongestWait);
+    for (int i = 0; i < kMostEventsPerStep && HandleOne(wait); ++i) {
+      wait = Duration(0);
+    }
+  }
+  while (open_tags_ > 0) HandleOne(kLongestWait);
+}
+
+}  // namespace pushsum::net

@@ -1,0 +1,69 @@
+// One thread that runs the push streams and the rounds between them.
+
+#ifndef PUSHSUM_NET_LOOP_H_
+#define PUSHSUM_NET_LOOP_H_
+
+#include <condition_variable>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "core/time.h"
+#include "grpcpp/alarm.h"
+#include "grpcpp/completion_queue.h"
+
+namespace pushsum::net {
+
+class Loop {
+ public:
+  using Handler = std::function<void(bool ok)>;
+  // Does whatever is due, and says when it next needs to run.
+  using Step = std::function<Instant(Instant now)>;
+
+  explicit Loop(std::unique_ptr<grpc::ServerCompletionQueue> queue)
+      : queue_(std::move(queue)) {}
+
+  // Waits for every tag to come back, so cancel their operations first.
+  ~Loop();
+
+  // Starts the thread. `step` runs whenever the events at hand are handled.
+  void Start(Step step);
+
+  // Runs `work` on the loop and waits for it. Call from any other thread.
+  void Call(const std::function<void()>& work);
+
+  // The tag for one operation on queue(). The handler must live until it has
+  // run. Call on the loop.
+  void* Tag(Handler& handler) {
+    ++open_tags_;
+    return &handler;
+  }
+
+  grpc::ServerCompletionQueue* queue() { return queue_.get(); }
+
+ private:
+  struct Request {
+    const std::function<void()>* work;
+    bool done = false;
+  };
+
+  void Run(const Step& step);
+  bool HandleOne(Duration wait);
+  void ServeRequests();
+
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  size_t open_tags_ = 0;
+  bool stopping_ = false;
+  std::thread thread_;
+
+  std::mutex mutex_;  // Guards requests_, their `done`, and the alarm.
+  std::condition_variable served_;
+  std::vector<Request*> requests_;
+  std::unique_ptr<grpc::Alarm> alarm_;
+};
+
+}  // namespace pushsum::net
+
+#endif  // PUSHSUM_NET_LOOP_H_

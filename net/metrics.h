@@ -1,0 +1,34 @@
+// Prometheus metrics, made from a program's status when they are scraped.
+
+#ifndef PUSHSUM_NET_METRICS_H_
+#define PUSHSUM_NET_METRICS_H_
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "net/security.h"
+#include "pushsum/v1/status.pb.h"
+
+namespace pushsum::net {
+
+// The text exposition format.
+std::string FormatMetrics(const v1::AgentStatus& status);
+std::string FormatMetrics(const v1::ProxyStatus& status);
+std::string FormatMetrics(const v1::ClusterStatus& status);
+
+// Serves /metrics until it is destroyed.
+class MetricsServer {
+ public:
+  virtual ~MetricsServer() = default;
+};
+
+// Returns null for an empty address. `scrape` runs on the server's own threads.
+absl::StatusOr<std::unique_ptr<MetricsServer>> ServeMetrics(
+    const std::string& address, const Security& security,
+    const std::function<std::string()>& scrape);
+
+}  // namespace pushsum::net
+
+#endif  // PUSHSUM_NET_METRICS_H_

@@ -1,0 +1,32 @@
+// Local TCP ports.
+
+#ifndef PUSHSUM_NET_PORT_H_
+#define PUSHSUM_NET_PORT_H_
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "net/files.h"
+
+namespace pushsum::net {
+
+// Whether HOST:PORT is written as an address that no other machine can reach.
+bool IsLoopback(const std::string& address);
+
+// A bound port that nobody listens on yet. The kernel gives it to no one else,
+// while a server that sets SO_REUSEADDR can listen on it, and again after a
+// restart.
+struct ReservedPort {
+  std::string address;  // With the real port, where 0 was asked for.
+  Descriptor socket;
+};
+
+// Fails with the cause and a remedy, such as for a port in use.
+absl::StatusOr<ReservedPort> ReservePort(const std::string& address);
+
+// Whether a port of this machine accepts connections.
+bool IsListening(const std::string& address);
+
+}  // namespace pushsum::net
+
+#endif  // PUSHSUM_NET_PORT_H_

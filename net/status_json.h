@@ -1,0 +1,26 @@
+// Statuses as the JSON that commands print and the dashboard reads.
+
+#ifndef PUSHSUM_NET_STATUS_JSON_H_
+#define PUSHSUM_NET_STATUS_JSON_H_
+
+#include <string>
+
+#include "nlohmann/json_fwd.hpp"
+#include "pushsum/v1/status.pb.h"
+
+namespace pushsum::net {
+
+using Json = nlohmann::ordered_json;
+
+Json ToJson(const v1::ClusterStatus& status);
+
+// Faults are spelled as in the cluster file, but for loss, burst, duplicate and
+// max-gap, which are numbers.
+Json ToJson(const v1::ProxyStatus& status);
+
+// One line, with numbers at full precision. Never throws.
+std::string ToText(const Json& json);
+
+}  // namespace pushsum::net
+
+#endif  // PUSHSUM_NET_STATUS_JSON_H_

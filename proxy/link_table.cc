@@ -1,0 +1,183 @@
+#include "proxy/link_table.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "config/values.h"
+#include "config/wiring.h"
+#include "core/status_macros.h"
+#include "net/limits.h"
+#include "net/status_codec.h"
+
+namespace pushsum::proxy {
+
+void LinkTable::Configure(const config::Cluster& cluster) {
+  const config::FaultPlan plan = cluster.faults.value_or(config::FaultPlan());
+  ids_ = config::AgentIds(cluster);
+  const auto before = std::exchange(by_ends_, {});
+  links_.clear();
+  for (const Link& ends : cluster.links) {
+    const std::string& from = ids_[ends.from];
+    const std::string& to = ids_[ends.to];
+    const auto kept = before.find({from, to});
+    auto link = kept != before.end()
+                    ? kept->second
+                    : std::make_shared<ProxiedLink>(
+                          from, to, FaultyLink(plan.seed, from, to));
+    if (const Faults faults = plan.For(ends); faults != link->configured) {
+      link->faults = link->configured = faults;
+    }
+    by_ends_[{link->sender, link->recipient}] = link;
+    links_.push_back(std::move(link));
+  }
+  std::erase_if(held_, [this](const auto& entry) {
+    const Held& held = entry.second;
+    if (Find(held.link->sender, held.link->recipient) != nullptr) return false;
+    held_bytes_ -= held.message.Length();
+    return true;
+  });
+}
+
+ProxiedLink* LinkTable::Find(const std::string& sender,
+                             const std::string& recipient) {
+  const auto found = by_ends_.find({sender, recipient});
+  return found == by_ends_.end() ? nullptr : found->second.get();
+}
+
+void LinkTable::Offer(ProxiedLink& link, uint64_t round,
+                      const grpc::ByteBuffer& message, Instant now) {
+  LinkCounts& counts = link.counts;
+  const Fate fate = link.cut ? Fate() : link.chance.Offer(link.faults, round);
+  ++counts.offered;
+  if (fate.copies == 0) ++counts.dropped;
+  if (fate.copies == 2) ++counts.duplicated;
+  for (int copy = 0; copy < fate.copies; ++copy) {
+    if (fate.delay[copy] == Duration(0)) {
+      Pass(link, message);
+    } else if (held_.size() >= net::kMaxHeldMessages ||
+               held_bytes_ + message.Length() > net::kMaxHeldBytes) {
+      ++counts.overflowed;
+    } else {
+      ++counts.held;
+      held_bytes_ += message.Length();
+      held_.emplace(now + fate.delay[copy], Held{&link, message});
+    }
+  }
+}
+
+Instant LinkTable::Release(Instant now) {
+  while (!held_.empty() && held_.begin()->first <= now) {
+    const Held& due = held_.begin()->second;
+    --due.link->counts.held;
+    held_bytes_ -= due.message.Length();
+    Pass(*due.link, due.message);
+    held_.erase(held_.begin());
+  }
+  return held_.empty() ? Instant::max() : held_.begin()->first;
+}
+
+void LinkTable::Pass(ProxiedLink& link, const grpc::ByteBuffer& message) {
+  ++(link.cut ? link.counts.dropped : link.counts.forwarded);
+  if (!link.cut) forward_(link, message);
+}
+
+absl::Status LinkTable::CheckAgent(const std::string& id) const {
+  if (std::ranges::find(ids_, id) != ids_.end()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat("there is no agent '", id, "'",
+                                                 config::DidYouMean(id, ids_)));
+}
+
+absl::StatusOr<std::vector<ProxiedLink*>> LinkTable::Choose(
+    const std::string& sender, const std::string& recipient) {
+  if (!sender.empty()) PUSHSUM_RETURN_IF_ERROR(CheckAgent(sender));
+  if (!recipient.empty()) PUSHSUM_RETURN_IF_ERROR(CheckAgent(recipient));
+  std::vector<ProxiedLink*> chosen;
+  for (const auto& link : links_) {
+    if ((sender.empty() || sender == link->sender) &&
+        (recipient.empty() || recipient == link->recipient)) {
+      chosen.push_back(link.get());
+    }
+  }
+  if (chosen.empty() && !sender.empty() && !recipient.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("there is no link ", sender, " -> ", recipient,
+                     "; `pushsum fault list` shows the links"));
+  }
+  return chosen;
+}
+
+absl::Status LinkTable::SetFaults(const v1::SetFaultsRequest& request) {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::vector<ProxiedLink*> chosen,
+                           Choose(request.sender(), request.recipient()));
+  const Faults change = net::DecodeFaults(request.faults());
+  for (const ProxiedLink* link : chosen) {
+    if (const absl::Status valid = link->faults.With(change).Validate();
+        !valid.ok()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          link->sender, " -> ", link->recipient, ": ", valid.message()));
+    }
+  }
+  for (ProxiedLink* link : chosen) {
+    link->faults = link->faults.With(change);
+    if (request.has_cut()) link->cut = request.cut();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status LinkTable::ClearFaults(const v1::LinkChoice& choice) {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::vector<ProxiedLink*> chosen,
+                           Choose(choice.sender(), choice.recipient()));
+  for (ProxiedLink* link : chosen) {
+    link->faults = {};
+    link->cut = false;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status LinkTable::Partition(const v1::PartitionRequest& request) {
+  std::map<std::string, int> group_of;
+  for (int group = 0; group < request.groups_size(); ++group) {
+    for (const std::string& id : request.groups(group).agents()) {
+      PUSHSUM_RETURN_IF_ERROR(CheckAgent(id));
+      if (group_of.emplace(id, group).first->second != group) {
+        return absl::InvalidArgumentError(
+            absl::StrCat("agent '", id, "' is in two groups; name it once"));
+      }
+    }
+  }
+  for (const std::string& id : ids_)
+    group_of.emplace(id, request.groups_size());
+  bool any = false;
+  for (const auto& link : links_) {
+    const int from = group_of[link->sender];
+    const int to = group_of[link->recipient];
+    if (from < to || (from > to && !request.one_way())) any = link->cut = true;
+  }
+  return any ? absl::OkStatus()
+             : absl::InvalidArgumentError("no link runs between those groups");
+}
+
+void LinkTable::Heal() {
+  for (const auto& link : links_) link->cut = false;
+}
+
+v1::ProxyStatus LinkTable::Status() const {
+  v1::ProxyStatus status;
+  for (const auto& link : links_) {
+    v1::ProxyLink& out = *status.add_links();
+    out.set_sender(link->sender);
+    out.set_recipient(link->recipient);
+    *out.mutable_faults() = net::EncodeFaults(link->faults);
+    out.set_cut(link->cut);
+    out.set_offered(link->counts.offered);
+    out.set_duplicated(link->counts.duplicated);
+    out.set_dropped(link->counts.dropped);
+    out.set_overflowed(link->counts.overflowed);
+    out.set_held(link->counts.held);
+    out.set_forwarded(link->counts.forwarded);
+    if (link->out) out.set_superseded(link->out->superseded());
+  }
+  return status;
+}
+
+}  // namespace pushsum::proxy

@@ -1,0 +1,102 @@
+// The proxy's links: their faults, their counts and the messages that they hold
+// back. It has no socket and no clock.
+
+#ifndef PUSHSUM_PROXY_LINK_TABLE_H_
+#define PUSHSUM_PROXY_LINK_TABLE_H_
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "config/cluster.h"
+#include "core/faults.h"
+#include "grpcpp/support/byte_buffer.h"
+#include "net/push_sender.h"
+#include "pushsum/v1/control.pb.h"
+
+namespace pushsum::proxy {
+
+// As pushsum.v1.ProxyLink explains them.
+struct LinkCounts {
+  uint64_t offered = 0;
+  uint64_t duplicated = 0;
+  uint64_t dropped = 0;
+  uint64_t overflowed = 0;
+  uint64_t held = 0;
+  uint64_t forwarded = 0;
+};
+
+struct ProxiedLink {
+  ProxiedLink(const std::string& from, std::string to, FaultyLink randomness)
+      : sender(from),
+        recipient(std::move(to)),
+        sender_certificate(net::Identity::Agent(from).CertificateName()),
+        chance(randomness) {}
+
+  std::string sender;
+  std::string recipient;
+  std::string sender_certificate;
+  Faults configured;  // As the cluster file has them.
+  Faults faults;      // As they are now.
+  FaultyLink chance;
+  LinkCounts counts;
+  bool cut = false;
+  std::unique_ptr<net::PushSender> out;  // For the table's user to fill in.
+};
+
+class LinkTable {
+ public:
+  using Forward = std::function<void(ProxiedLink&, const grpc::ByteBuffer&)>;
+
+  explicit LinkTable(Forward forward) : forward_(std::move(forward)) {}
+
+  // Takes the cluster's links. One that stays keeps its counts and, unless the
+  // file has new faults for it, those set while running.
+  void Configure(const config::Cluster& cluster);
+
+  ProxiedLink* Find(const std::string& sender, const std::string& recipient);
+  const std::vector<std::shared_ptr<ProxiedLink>>& links() { return links_; }
+
+  // Drops, forwards or holds back the message of a round.
+  void Offer(ProxiedLink& link, uint64_t round, const grpc::ByteBuffer& message,
+             Instant now);
+
+  // Forwards what has waited long enough, and says when there will be more.
+  Instant Release(Instant now);
+
+  absl::Status SetFaults(const v1::SetFaultsRequest& request);
+  absl::Status ClearFaults(const v1::LinkChoice& choice);
+  absl::Status Partition(const v1::PartitionRequest& request);
+  void Heal();
+
+  v1::ProxyStatus Status() const;
+
+ private:
+  struct Held {
+    ProxiedLink* link;
+    grpc::ByteBuffer message;
+  };
+
+  absl::Status CheckAgent(const std::string& id) const;
+  absl::StatusOr<std::vector<ProxiedLink*>> Choose(
+      const std::string& sender, const std::string& recipient);
+  void Pass(ProxiedLink& link, const grpc::ByteBuffer& message);
+
+  Forward forward_;
+  std::vector<std::string> ids_;
+  std::vector<std::shared_ptr<ProxiedLink>> links_;  // In the file's order.
+  std::map<std::pair<std::string_view, std::string_view>,
+           std::shared_ptr<ProxiedLink>>
+      by_ends_;
+  std::multimap<Instant, Held> held_;
+  size_t held_bytes_ = 0;
+};
+
+}  // namespace pushsum::proxy
+
+#endif  // PUSHSUM_PROXY_LINK_TABLE_H_

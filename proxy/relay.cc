@@ -1,0 +1,149 @@
+#include "proxy/relay.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/status_macros.h"
+#include "net/addresses.h"
+#include "net/clock.h"
+#include "proxy/service.h"
+#include "pushsum/v1/control.grpc.pb.h"
+
+namespace pushsum::proxy {
+namespace {
+
+// Room for a message and its duplicate; anything older is only stale.
+constexpr size_t kRelayBacklog = 2;
+
+}  // namespace
+
+Relay::Relay(net::DaemonFlags flags, net::Security security)
+    : flags_(std::move(flags)),
+      security_(std::move(security)),
+      table_([](ProxiedLink& link, const grpc::ByteBuffer& message) {
+        link.out->Send(message);
+      }),
+      receiver_(security_,
+                [this](const net::Caller& caller, grpc::ByteBuffer& bytes) {
+                  Receive(caller, bytes);
+                }),
+      service_(MakeProxyService(*this)) {}
+
+Relay::~Relay() {
+  if (!server_) return;
+  loop_->Call([this] {
+    stopping_ = true;
+    table_.Configure({});
+  });
+  server_.reset();
+}
+
+absl::Status Relay::Start() {
+  const std::lock_guard lock(reloading_);
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const net::Deployment deployment,
+      net::LoadDeployment(flags_.config, flags_.addresses));
+  const config::Cluster& cluster = deployment.cluster;
+  if (!cluster.faults) {
+    net::Log(net::Level::kWarning, "no_faults", cluster.path,
+             " has no `faults` section, so agents will not use the proxy");
+  }
+  endpoint_ = flags_.Override(cluster.proxy);
+  net::ServerOptions options;
+  options.listen = endpoint_.listen;
+  options.security = security_;
+  options.services = {{v1::Peer::service_full_name(), receiver_.service()},
+                      {v1::Proxy::service_full_name(), service_.get()}};
+  options.reload = [this] { return Reload(); };
+  options.loop = &loop_;
+  options.max_message_bytes = net::kMaxPushBytes;
+  PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
+
+  net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),
+           " for ", cluster.links.size(), " links of ", cluster.name);
+  Configure(cluster);
+  receiver_.Accept(*loop_);
+  loop_->Start([this](Instant now) { return Step(now); });
+  return absl::OkStatus();
+}
+
+absl::Status Relay::Reload() {
+  const std::lock_guard lock(reloading_);
+  const auto deployment = net::LoadDeployment(flags_.config, flags_.addresses);
+  if (deployment.ok()) {
+    loop_->Call([&] {
+      if (!stopping_) Configure(deployment->cluster);
+    });
+  }
+  return net::LogReload(deployment.status());
+}
+
+void Relay::Configure(const config::Cluster& cluster) {
+  cluster_ = cluster.name;
+  table_.Configure(cluster);
+  const bool plain = cluster.protocol.algorithm == Algorithm::kPlain;
+  for (size_t i = 0; i < cluster.links.size(); ++i) {
+    const config::AgentConfig& recipient = cluster.agents[cluster.links[i].to];
+    const net::Destination destination = net::PushDestination(
+        recipient.endpoint.address, net::Identity::Agent(recipient.id),
+        cluster.protocol);
+    std::unique_ptr<net::PushSender>& out = table_.links()[i]->out;
+    if (!out || out->destination() != destination) {
+      out = std::make_unique<net::PushSender>(*loop_, security_, destination);
+    }
+    out->set_backlog(plain ? net::kMaxQueuedMessages : kRelayBacklog);
+  }
+}
+
+void Relay::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
+  using net::Refusal;
+  if (stopping_) return;
+  if (!net::ParsePush(bytes, incoming_)) {
+    return refusals_.Note(Refusal::kMalformed, caller.Describe(),
+                          "it is not a PushMessage");
+  }
+  const std::string& sender = incoming_.sender();
+  if (incoming_.cluster() != cluster_) {
+    return refusals_.Note(
+        Refusal::kOtherCluster, sender,
+        absl::StrCat("it belongs to cluster '", incoming_.cluster(),
+                     "', not to '", cluster_, "'"));
+  }
+  ProxiedLink* link = table_.Find(sender, incoming_.recipient());
+  if (link == nullptr) {
+    return refusals_.Note(
+        Refusal::kNotANeighbour, sender,
+        absl::StrCat("the proxy's cluster file has no link from it to '",
+                     incoming_.recipient(),
+                     "'; if it should, reload the proxy"));
+  }
+  if (!caller.MayBe(link->sender_certificate)) {
+    return refusals_.Note(
+        Refusal::kUnauthorized, sender,
+        "it came with the certificate of " + caller.Describe());
+  }
+  table_.Offer(*link, incoming_.round(), bytes, net::Now());
+}
+
+Instant Relay::Step(Instant now) {
+  Instant next = table_.Release(now);
+  for (const auto& link : table_.links()) {
+    next = std::min(next, link->out->Maintain(now));
+  }
+  return next;
+}
+
+absl::StatusOr<v1::ProxyStatus> Relay::Update(
+    const std::function<absl::Status(LinkTable&)>& change) {
+  absl::Status changed;
+  v1::ProxyStatus status;
+  loop_->Call([&] {
+    if (change) changed = change(table_);
+    status = table_.Status();
+    refusals_.Count(*status.mutable_refused());
+  });
+  if (!changed.ok()) return changed;
+  return status;
+}
+
+}  // namespace pushsum::proxy

@@ -1,0 +1,62 @@
+// pushsum-proxy: takes every agent's pushes, and passes on those that survive.
+
+#ifndef PUSHSUM_PROXY_RELAY_H_
+#define PUSHSUM_PROXY_RELAY_H_
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "net/daemon.h"
+#include "net/push_receiver.h"
+#include "net/refusals.h"
+#include "net/server.h"
+#include "proxy/link_table.h"
+
+namespace pushsum::proxy {
+
+// It reads whatever a sender writes, so no sender can tell a dropped message,
+// or a frozen receiver, from a delivery. Thread-safe once Start has returned.
+class Relay {
+ public:
+  Relay(net::DaemonFlags flags, net::Security security);
+  ~Relay();
+
+  absl::Status Start();
+  absl::Status Reload();
+
+  // Applies a change, if there is one, and returns the links as they then are.
+  absl::StatusOr<v1::ProxyStatus> Update(
+      const std::function<absl::Status(LinkTable&)>& change = {});
+
+  const net::Security& security() const { return security_; }
+  const config::Endpoint& endpoint() const { return endpoint_; }
+
+ private:
+  void Configure(const config::Cluster& cluster);
+  void Receive(const net::Caller& caller, grpc::ByteBuffer& bytes);
+  Instant Step(Instant now);
+
+  const net::DaemonFlags flags_;
+  const net::Security security_;
+  config::Endpoint endpoint_;
+  std::mutex reloading_;
+
+  // These belong to the loop.
+  std::string cluster_;
+  LinkTable table_;
+  net::Refusals refusals_;
+  v1::PushMessage incoming_;  // Kept for its memory.
+  bool stopping_ = false;
+
+  net::PushReceiver receiver_;
+  std::unique_ptr<grpc::Service> service_;
+  std::unique_ptr<net::Server> server_;
+  net::Loop* loop_ = nullptr;
+};
+
+}  // namespace pushsum::proxy
+
+#endif  // PUSHSUM_PROXY_RELAY_H_
