@@ -1,0 +1,1 @@
+# The baselines and micro-benchmarks that `./run bench` drives.
