@@ -47,7 +47,9 @@ absl::Status ReadServices(const Yaml& root, Cluster& cluster) {
       coordinator->CheckKeys(WithEndpointKeys({"dashboard"})));
   PUSHSUM_ASSIGN_OR_RETURN(cluster.coordinator, ReadEndpoint(*coordinator));
   if (const Yaml* dashboard = coordinator->Find("dashboard")) {
-    PUSHSUM_ASSIGN_OR_RETURN(cluster.dashboard, ReadAddress(*dashboard));
+    PUSHSUM_ASSIGN_OR_RETURN(cluster.dashboard, dashboard->text() == "off"
+                                                    ? dashboard->Text()
+                                                    : ReadAddress(*dashboard));
   }
   return absl::OkStatus();
 }

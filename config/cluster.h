@@ -62,7 +62,7 @@ struct Cluster {
   std::optional<FaultPlan> faults;
   Endpoint proxy;
   Endpoint coordinator;
-  std::string dashboard;  // HOST:PORT, from `coordinator.dashboard`.
+  std::string dashboard;  // HOST:PORT or "off", from `coordinator.dashboard`.
 };
 
 // Reads a cluster file with the edge list and input table that it names, but

@@ -57,6 +57,12 @@ TEST(ClusterTest, OneAgentNeedsNoTopology) {
   EXPECT_FALSE(cluster.faults);
 }
 
+TEST(ClusterTest, TheDashboardCanBeOff) {
+  EXPECT_EQ(
+      ParseSample("agents: 1\ncoordinator: {dashboard: off}").value().dashboard,
+      "off");
+}
+
 TEST(ClusterTest, LinksNameTheAgentsInOrderOfAppearance) {
   const Cluster cluster =
       ParseSample("inputs: index\ntopology: {links: [no <-> 1.10, 010 <-> no]}")
