@@ -96,7 +96,8 @@ bool Table::HasDecimalComma() const {
 }
 
 std::string_view Table::name(size_t column) const {
-  return has_header() ? cells_.at(first_row_ - 1, columns_[column]) : "";
+  if (!has_header() || column >= columns()) return {};
+  return cells_.at(first_row_ - 1, columns_[column]);
 }
 
 std::optional<size_t> Table::FindColumn(std::string_view name) const {
@@ -126,6 +127,9 @@ absl::StatusOr<size_t> Table::RequireColumn(std::string_view name) const {
 
 absl::Status Table::CellError(size_t row, size_t column,
                               const absl::Status& cause) const {
+  if (column >= columns()) {
+    return place(row).Error("this row has too few columns; add the rest");
+  }
   const std::string label = name(column).empty() ? Concat(columns_[column] + 1)
                                                  : Quoted(name(column));
   if (cell(row, column).empty()) {

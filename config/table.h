@@ -58,8 +58,10 @@ class Table {
   // The same, where a missing or repeated name is an error.
   absl::StatusOr<size_t> RequireColumn(std::string_view name) const;
 
-  // As typed, less its quotes and the spaces around it. May be empty.
+  // As typed, less its quotes and the spaces around it. May be empty, as it is
+  // past the last column.
   std::string_view cell(size_t row, size_t column) const {
+    if (column >= columns()) return {};
     return cells_.at(first_row_ + row, columns_[column]);
   }
 

@@ -110,6 +110,7 @@ TEST_F(TopologyFileTest, BadFilesAreRefusedByLine) {
        {"from,to,los\na,b,0.1", "is the column 'los' the loss?"},
        {"to,sender,loss\na,b,0.1", "which way"},
        {"a,b,0.1\na,b,0.2", "f:2: a -> b already has the loss 0.1"},
+       {"ggr", "but this row has 1"},
        {"a,b,3", "not a probability"},
        {"a,b,0,1", "add a header"},
        {"a,b\nb,c\nc,b", "'b', 'c' cannot reach 'a'"},

@@ -92,6 +92,13 @@ TEST(TableTest, ColumnsAreFoundInAnyCase) {
   EXPECT_THAT(MessageOf(table.RequireColumn("x")), HasSubstr("2 columns"));
 }
 
+TEST(TableTest, NothingLiesPastTheLastColumn) {
+  const Table table = Table::Parse("x\n1\n", "f").value();
+  EXPECT_EQ(table.cell(0, 1), "");
+  EXPECT_EQ(table.name(1), "");
+  EXPECT_THAT(MessageOf(table.Number(0, 1)), HasSubstr("too few columns"));
+}
+
 TEST(TableTest, TextLabelsDoNotMakeAHeader) {
   const Table table = Table::Parse("1,2,cat\n3,4,dog\n", "f").value();
   EXPECT_FALSE(table.has_header());
