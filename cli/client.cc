@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "config/errors.h"
 #include "config/values.h"
@@ -33,16 +34,13 @@ absl::Status Client::Explain(const net::Destination& destination,
       status.error_code() != grpc::DEADLINE_EXCEEDED) {
     return net::FromGrpc(status);
   }
-  const std::string& detail = status.error_message();
-  const bool refused = detail.find("Connection refused") != std::string::npos;
-  const bool closed = detail.find("Socket closed") != std::string::npos;
   std::string text = absl::StrCat(
       "cannot reach ", destination.identity.Describe(), " at ",
-      destination.address, ": ", refused ? "nothing listens there" : detail);
-  if (refused && destination == coordinator_) {
+      destination.address, ": ",
+      net::ExplainFailure(destination, security_, status, /*wait=*/true));
+  if (destination == coordinator_ &&
+      absl::StrContains(status.error_message(), "Connection refused")) {
     text += "; start a cluster with `pushsum up FILE`, or give --coordinator";
-  } else if (closed && !security_.tls()) {
-    text += "; if it uses TLS, give --tls DIR";
   }
   return absl::UnavailableError(text);
 }

@@ -1,14 +1,47 @@
 #include "net/channel.h"
 
-#include <cstdlib>
+#include <algorithm>
+#include <array>
+#include <atomic>
 
+#include "absl/strings/match.h"
 #include "grpc/support/log.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/support/channel_arguments.h"
+#include "net/clock.h"
 #include "net/limits.h"
 #include "net/log.h"
 
 namespace pushsum::net {
+namespace {
+
+// In gRPC's text for a connection that was accepted and then came to nothing.
+constexpr std::array kSignsOfAFailedHandshake = {
+    "andshake", "Peer name", "Socket closed", "reset by peer", "Broken pipe"};
+
+// A server learns of a failed handshake from gRPC's log alone, and not who
+// called. Callers try several times a second, hence once a minute.
+void LogFailedHandshake(const char* line) {
+  struct Cause {
+    const char* sign;
+    const char* words;
+    std::atomic<Instant> next_log{};
+  };
+  static std::array<Cause, 3> causes = {
+      {{"certificate verify failed",
+        "its certificate has expired, is not valid yet, or is from another CA"},
+       {"did not return a certificate", "it showed no certificate"},
+       {"wrong version number", "it does not use TLS; give it --tls DIR"}}};
+  for (Cause& cause : causes) {
+    if (!absl::StrContains(line, cause.sign) || Now() < cause.next_log.load()) {
+      continue;
+    }
+    cause.next_log = Now() + std::chrono::minutes(1);
+    Log(Level::kWarning, "handshake", "TLS with a peer failed: ", cause.words);
+  }
+}
+
+}  // namespace
 
 std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
                                     const Security& security) {
@@ -37,6 +70,21 @@ std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
                                    security.ChannelCredentials(), arguments);
 }
 
+std::string ExplainFailure(const Destination& destination,
+                           const Security& security, const grpc::Status& status,
+                           bool wait) {
+  const std::string& detail = status.error_message();
+  if (status.error_code() != grpc::UNAVAILABLE) return detail;
+  const auto mentioned = [&](const char* words) {
+    return absl::StrContains(detail, words);
+  };
+  if (mentioned("Connection refused")) return "nothing listens there";
+  if (std::ranges::none_of(kSignsOfAFailedHandshake, mentioned)) return detail;
+  const std::string cause =
+      security.Diagnose(destination.address, destination.identity, wait);
+  return cause.empty() ? detail : cause;
+}
+
 grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()),
           std::string(status.message())};
@@ -50,6 +98,7 @@ absl::Status FromGrpc(const grpc::Status& status) {
 void AdoptGrpcLog() {
   gpr_set_log_function([](gpr_log_func_args* line) {
     Log(Level::kDebug, "grpc", line->message);
+    LogFailedHandshake(line->message);
   });
 }
 

@@ -36,6 +36,13 @@ struct Destination {
 std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
                                     const Security& security);
 
+// Why a call failed, in words. gRPC does not say what was wrong with a TLS
+// handshake, so this asks Security::Diagnose. Without `wait` it never blocks,
+// and the cause appears from a later failure on.
+std::string ExplainFailure(const Destination& destination,
+                           const Security& security, const grpc::Status& status,
+                           bool wait = false);
+
 // The two libraries number their codes alike.
 grpc::Status ToGrpc(const absl::Status& status);
 absl::Status FromGrpc(const grpc::Status& status);

@@ -5,6 +5,7 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -17,6 +18,8 @@ class ServerCredentials;
 }  // namespace grpc
 
 namespace pushsum::net {
+
+class Prober;
 
 struct SecurityOptions {
   // A folder with ca.crt and this program's certificate and key. Empty means
@@ -50,6 +53,7 @@ class Security {
   // No TLS, and loopback alone.
   Security() = default;
 
+  // Refuses, saying why, files with which peers would refuse this program.
   static absl::StatusOr<Security> Load(const SecurityOptions& options,
                                        const Identity& self);
 
@@ -66,14 +70,23 @@ class Security {
   // kPermissionDenied unless the caller is the operator.
   absl::Status RequireOperator(const grpc::ServerContext& context) const;
 
+  // A sentence if this program's certificate has expired or soon will.
+  std::string ExpiryWarning() const;
+
+  // Logs that sentence, if there is one, at most once an hour.
+  void LogExpiry() const;
+
+  // Why TLS fails, or is needed, with the program at `address`; empty if that
+  // is not the trouble. It takes a connection to find out: without `wait` the
+  // call returns at once with what was last found.
+  std::string Diagnose(const std::string& address, const Identity& peer,
+                       bool wait) const;
+
  private:
-  struct Keys {
-    std::string authority;
-    std::string certificate;
-    std::string key;
-  };
+  struct Keys;
 
   std::shared_ptr<const Keys> keys_;
+  std::shared_ptr<Prober> prober_;
   bool insecure_ = false;
 };
 
