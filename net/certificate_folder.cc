@@ -36,6 +36,8 @@ absl::StatusOr<Credentials> ReadCredentials(const std::string& dir,
   PUSHSUM_ASSIGN_OR_RETURN(own.chain, ReadCertificates(path));
   PUSHSUM_ASSIGN_OR_RETURN(own.key, ReadPrivateKey(key_path));
   for (const Side side : {Side::kClient, Side::kServer}) {
+    // Only in `pushsum up` does the operator serve.
+    if (side == Side::kServer && owner.role == Identity::Role::kOperator) break;
     const std::string flaw =
         FindFlaw(own.chain, own.authorities, owner, side, std::time(nullptr));
     if (!flaw.empty())

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 
 #include "absl/strings/match.h"
 #include "grpc/support/log.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/support/channel_arguments.h"
-#include "net/clock.h"
+#include "net/certificate_log.h"
 #include "net/limits.h"
 #include "net/log.h"
 
@@ -18,28 +17,6 @@ namespace {
 // In gRPC's text for a connection that was accepted and then came to nothing.
 constexpr std::array kSignsOfAFailedHandshake = {
     "andshake", "Peer name", "Socket closed", "reset by peer", "Broken pipe"};
-
-// A server learns of a failed handshake from gRPC's log alone, and not who
-// called. Callers try several times a second, hence once a minute.
-void LogFailedHandshake(const char* line) {
-  struct Cause {
-    const char* sign;
-    const char* words;
-    std::atomic<Instant> next_log{};
-  };
-  static std::array<Cause, 3> causes = {
-      {{"certificate verify failed",
-        "its certificate has expired, is not valid yet, or is from another CA"},
-       {"did not return a certificate", "it showed no certificate"},
-       {"wrong version number", "it does not use TLS; give it --tls DIR"}}};
-  for (Cause& cause : causes) {
-    if (!absl::StrContains(line, cause.sign) || Now() < cause.next_log.load()) {
-      continue;
-    }
-    cause.next_log = Now() + std::chrono::minutes(1);
-    Log(Level::kWarning, "handshake", "TLS with a peer failed: ", cause.words);
-  }
-}
 
 }  // namespace
 

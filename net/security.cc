@@ -10,6 +10,7 @@
 #include "grpcpp/security/credentials.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server_context.h"
+#include "net/certificate_log.h"
 #include "net/certificate_probe.h"
 #include "net/clock.h"
 #include "net/log.h"
@@ -57,6 +58,8 @@ absl::StatusOr<Security> Security::Load(const SecurityOptions& options,
   return security;
 }
 
+const Identity& Security::self() const { return keys_->own.owner; }
+
 std::string Security::ExpiryWarning() const {
   if (!tls()) return "";
   const std::time_t now = std::time(nullptr);
@@ -93,6 +96,7 @@ absl::Status Security::CheckListen(const std::string& address) const {
 
 std::shared_ptr<grpc::ServerCredentials> Security::ServerCredentials() const {
   if (!tls()) return grpc::InsecureServerCredentials();
+  WatchFailedHandshakes();
   grpc::SslServerCredentialsOptions options(
       GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
   options.pem_root_certs = keys_->pem.pem_root_certs;

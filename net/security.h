@@ -59,6 +59,9 @@ class Security {
 
   bool tls() const { return keys_ != nullptr; }
 
+  // Whose certificate this program shows. Requires tls().
+  const Identity& self() const;
+
   // Refuses an address beyond loopback without TLS or the opt-in.
   absl::Status CheckListen(const std::string& address) const;
 
