@@ -32,7 +32,7 @@ void DualTracking::MoveIterate() {
   const double stiffness = 1 / (step * std::sqrt(steps_ + 1));
 
   std::vector<double> curvature(dimension(), stiffness);
-  if (regularizer().intercept) curvature.back() += regularizer().l2;
+  curvature.back() += regularizer().InterceptPadding();
   std::vector<double> x(dimension());
   for (size_t c = 0; c < dimension(); ++c) {
     x[c] = curvature[c] * centre[c] - mean_slope()[c];

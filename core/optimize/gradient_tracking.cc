@@ -35,9 +35,21 @@ void GradientTracking::Restart() {
   ModelConsensus::Restart();
 }
 
+bool GradientTracking::Stiffened(const Sample& previous) const {
+  if (by_secants_ || options().step || previous.point.empty()) return false;
+  const std::vector<double> move = Difference(sample().point, previous.point);
+  if (MaxNorm(move) < 1e-10 * MaxNorm(previous.point)) return false;
+  double modelled = 0;
+  for (size_t c = 0; c < move.size(); ++c) {
+    modelled += curvature_[c] * move[c] * move[c];
+  }
+  return Dot(Difference(sample().gradient, previous.gradient), move) >
+         1.7 * modelled;
+}
+
 void GradientTracking::MeasureCurvature(const Sample& previous) {
   // The curvature changes ever more slowly, and costs several gradients.
-  if (std::has_single_bit(++models_)) {
+  if (std::has_single_bit(++models_) || Stiffened(previous)) {
     const bool uniform = options().step || !regularizer().set.separable();
     by_secants_ = !cost().Diagonal(uniform, curvature_);
     if (!by_secants_) stiffest_ = MaxNorm(curvature_);
@@ -75,11 +87,9 @@ bool GradientTracking::Solve(std::span<const double> pull,
   const auto mean_curvature = means(own_slot(), d);
   std::vector<double> curvature(mean_curvature.begin(), mean_curvature.end());
   std::ranges::copy(pull, x.begin());
-  if (regularizer().intercept && !regularizer().set.separable()) {
-    // Projection needs equal curvatures; the extra one pulls towards x_i.
-    curvature.back() += regularizer().l2;
-    x.back() += regularizer().l2 * sample().point.back();
-  }
+  // The padding pulls towards x_i, so it leaves the fixed point where it is.
+  curvature.back() += regularizer().InterceptPadding();
+  x.back() += regularizer().InterceptPadding() * sample().point.back();
   for (size_t c = 0; c < d; ++c) {
     const double total = curvature[c] + regularizer().l2_at(c, d);
     if (total == 0 && x[c] == 0) {
@@ -138,11 +148,22 @@ void GradientTracking::WatchForSwings(std::span<const double> lag) {
   stretch_.progress += pace_;
   if (stretch_.progress < 12) return;
   // Slow progress keeps its direction; a swing cancels itself out.
-  const bool swinging = Norm(stretch_.net) < 0.3 * stretch_.gross &&
-                        last_gross_ > 0 && stretch_.gross > 0.8 * last_gross_;
+  const bool aimless = Norm(stretch_.net) < 0.3 * stretch_.gross;
+  const bool swinging =
+      last_gross_ > 0 && stretch_.gross > (aimless ? 0.8 : 4) * last_gross_;
   if (swinging) pace_ = std::max(pace_ / 2, 1e-4);
   last_gross_ = swinging ? 0 : stretch_.gross;
   stretch_ = {std::vector<double>(lag.size())};
+}
+
+double GradientTracking::Leverage() const {
+  double largest = 0;
+  for (size_t c = 0; c < dimension(); ++c) {
+    const double total =
+        mean(own_slot() + c) + regularizer().l2_at(c, dimension());
+    if (total > 0) largest = std::max(largest, curvature_[c] / total);
+  }
+  return std::min(prominence() * largest, static_cast<double>(members()));
 }
 
 void GradientTracking::Follow(std::span<const double> lag, double /*drift*/,
@@ -150,16 +171,17 @@ void GradientTracking::Follow(std::span<const double> lag, double /*drift*/,
   if (close) return;
   if (pace_ == 0) return TimeProbe();
   WatchForSwings(lag);
+  const double pace = pace_ / std::max(1.0, Leverage() / 2);
   // Momentum that has carried x_i past the minimum is braked.
   if (Dot(velocity_, lag) < 0) {
-    for (double& speed : velocity_) speed *= 1 - kBrake * pace_;
+    for (double& speed : velocity_) speed *= 1 - kBrake * pace;
   }
   std::vector<double> x = sample().point;
   for (size_t c = 0; c < x.size(); ++c) {
-    x[c] += pace_ * lag[c] + kMomentum * velocity_[c];
+    x[c] += pace * lag[c] + kMomentum * velocity_[c];
   }
   regularizer().set.Project(x);
-  MoveTowards(velocity_, Difference(x, sample().point), pace_ / kInertia);
+  MoveTowards(velocity_, Difference(x, sample().point), pace / kInertia);
   Remodel(x);
 }
 

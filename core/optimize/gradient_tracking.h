@@ -37,7 +37,11 @@ class GradientTracking final : public ModelConsensus {
   size_t patience() const override { return SweepsToCross(); }
   void Follow(std::span<const double> lag, double drift, bool close) override;
 
+  // Whether the cost has just bent too sharply for the curvature to be stable.
+  bool Stiffened(const Sample& previous) const;
   void MeasureCurvature(const Sample& previous);
+  // How much more this agent's moves sway the estimate than an average one's.
+  double Leverage() const;
   void TimeProbe();
   void WatchForSwings(std::span<const double> lag);
 

@@ -57,8 +57,10 @@ bool Newton::ReviewModel(const Sample& previous) {
                Norm(previous.gradient) * Norm(previous.point));
   const double bent =
       sample().value - previous.value - Dot(previous.gradient, move);
-  if (bent > 0.9 * Dot(move, foreseen) +
-                 0.4 * regularizer().l2 * Dot(move, move) + rounding) {
+  const Regularizer l2_alone = {
+      .l2 = regularizer().l2, .intercept = regularizer().intercept, .set = {}};
+  if (bent >
+      0.9 * Dot(move, foreseen) + 0.8 * l2_alone.Penalty(move) + rounding) {
     caution_ = 1;
     relaxation_ = std::sqrt(relaxation_);
     return false;

@@ -88,8 +88,8 @@ bool Optimizer::CollectMeans(const StepContext& context) {
   const bool light = window_weight_ < 0.5 * usual_weight_;
   usual_weight_ = std::lerp(usual_weight_, window_weight_, 1.0 / 16);
   if (light) return false;
-  window_weight_ = 0;
   const double weight = window_.back();
+  prominence_ = cost_->weight() * std::exchange(window_weight_, 0) / weight;
   for (size_t c = 0; c < width(); ++c) {
     means_[c] = std::exchange(window_[c], 0) / weight;
   }

@@ -82,6 +82,9 @@ class Optimizer : public Task {
     return std::span(means_).subspan(first, count);
   }
 
+  // This agent's Cost::weight() over the members' mean.
+  double prominence() const { return prominence_; }
+
   // Takes a new estimate, or fails as diverged.
   void SetEstimate(std::span<const double> x);
   const std::vector<double>& estimate() const { return estimate_; }
@@ -128,6 +131,7 @@ class Optimizer : public Task {
   std::vector<double> means_;
   double window_weight_ = 0;  // Push-sum's w, summed like window_.
   double usual_weight_ = 0;
+  double prominence_ = 1;
   double largest_size_ = 0;
   bool coarse_ = false;
   StepContext context_;

@@ -13,10 +13,10 @@ Region::Region(const Regularizer& regularizer, size_t dimension, double at_zero,
                const Growth& growth)
     : regularizer_(regularizer),
       radius_(std::numeric_limits<double>::infinity()) {
-  if (regularizer.intercept) intercept_radius_ = radius_;
+  if (regularizer.intercept) intercept_base_ = radius_;
   if (regularizer.set.compact()) {
     radius_ = regularizer.set.Reach(dimension);
-    if (regularizer.intercept) intercept_radius_ = radius_;
+    if (regularizer.intercept) intercept_base_ = radius_;
     return;
   }
   if (!growth.nonnegative) return;
@@ -27,15 +27,15 @@ Region::Region(const Regularizer& regularizer, size_t dimension, double at_zero,
   if (growth.radial) radius_ = std::min(radius_, 2 * at_zero);
   const double slope = std::min(growth.rise, growth.fall);
   if (regularizer.intercept && slope > 0) {
-    intercept_radius_ =
-        (at_zero + growth.offset + growth.lipschitz * radius_) / slope;
+    intercept_base_ = (at_zero + growth.offset) / slope;
+    intercept_gain_ = growth.lipschitz / slope;
   }
 }
 
 void Region::Project(std::span<double> x) const {
   if (regularizer_.set.compact()) return regularizer_.set.Project(x);
   if (regularizer_.intercept) {
-    x.back() = std::clamp(x.back(), -intercept_radius_, intercept_radius_);
+    x.back() = std::clamp(x.back(), -intercept_radius(), intercept_radius());
     x = x.first(x.size() - 1);
   }
   FeasibleSet{.kind = FeasibleSet::Kind::kBall, .radius = radius_}.Project(x);
@@ -43,21 +43,19 @@ void Region::Project(std::span<double> x) const {
 
 double Region::Reach() const {
   if (regularizer_.set.compact()) return radius_;
-  return std::hypot(radius_, intercept_radius_);
+  if (!regularizer_.intercept) return radius_;
+  return std::hypot(radius_, intercept_radius());
 }
 
 double Region::LowestIgnoringSet(std::span<const double> slope) const {
-  double lowest = 0;
-  if (regularizer_.intercept) {
-    if (slope.back() != 0) lowest -= intercept_radius_ * std::abs(slope.back());
-    slope = slope.first(slope.size() - 1);
-  }
+  const double tilt = regularizer_.intercept ? std::abs(slope.back()) : 0;
+  const double lowest = tilt > 0 ? -tilt * intercept_base_ : 0;
   double square = 0;
-  for (double value : slope) {
-    square += std::pow(Shrink(value, regularizer_.l1), 2);
+  for (size_t c = 0; c < slope.size() - (regularizer_.intercept ? 1 : 0); ++c) {
+    square += std::pow(Shrink(slope[c], regularizer_.l1), 2);
   }
-  if (square == 0) return lowest;
-  const double steepness = std::sqrt(square);
+  const double steepness = std::sqrt(square) + tilt * intercept_gain_;
+  if (steepness == 0) return lowest;
   const double length = std::min(radius_, steepness / regularizer_.l2);
   if (!std::isfinite(length)) return -length;
   return lowest + (regularizer_.l2 / 2 * length - steepness) * length;

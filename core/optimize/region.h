@@ -33,13 +33,18 @@ class Region {
                 double slack) const;
 
  private:
+  double intercept_radius() const {
+    return intercept_base_ + intercept_gain_ * radius_;
+  }
   double LowestIgnoringSet(std::span<const double> slope) const;
   double LowestOnSet(std::span<const double> slope,
                      std::span<const double> near, double slack) const;
 
   Regularizer regularizer_;
   double radius_;
-  double intercept_radius_ = 0;
+  // The intercept is at most base + gain * the length of the rest of x.
+  double intercept_base_ = 0;
+  double intercept_gain_ = 0;
 };
 
 }  // namespace pushsum

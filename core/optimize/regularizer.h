@@ -57,6 +57,11 @@ struct Regularizer {
   void Minimize(std::span<const double> curvature,
                 std::span<double> pull) const;
 
+  // What to add to the last of equal curvatures to meet that requirement.
+  double InterceptPadding() const {
+    return intercept && !set.separable() ? l2 : 0;
+  }
+
   double l1 = 0;
   double l2 = 0;
   // Whether the last coordinate is an intercept, which is not penalised.
