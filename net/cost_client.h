@@ -8,6 +8,11 @@
 
 namespace pushsum::net {
 
+// The costs that it makes hold up their caller for at most 20 ms; a later
+// answer is collected when the same x is asked about again.
+//
+// A service belongs to its agent, so under TLS it shows that agent's
+// certificate.
 config::CostDialer MakeCostDialer(const Security& security);
 
 }  // namespace pushsum::net
