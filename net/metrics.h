@@ -13,7 +13,10 @@
 
 namespace pushsum::net {
 
-// The text exposition format.
+inline constexpr char kMetricsContentType[] =
+    "text/plain; version=0.0.4; charset=utf-8";
+
+// The text exposition format. Of a vector, only the first coordinates appear.
 std::string FormatMetrics(const v1::AgentStatus& status);
 std::string FormatMetrics(const v1::ProxyStatus& status);
 std::string FormatMetrics(const v1::ClusterStatus& status);

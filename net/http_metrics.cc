@@ -1,0 +1,39 @@
+// The server of metrics.h.
+
+#include <utility>
+
+#include "core/status_macros.h"
+#include "net/http_server.h"
+#include "net/log.h"
+#include "net/metrics.h"
+
+namespace pushsum::net {
+namespace {
+
+struct HttpMetricsServer final : MetricsServer {
+  std::unique_ptr<HttpServer> http;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<MetricsServer>> ServeMetrics(
+    const std::string& address, const Security& security,
+    const std::function<std::string()>& scrape) {
+  if (address.empty()) return nullptr;
+  HttpOptions options;
+  options.listen = address;
+  options.security = security;
+  options.handler = [scrape](const HttpRequest& request) {
+    if (request.post || request.path != "/metrics") {
+      return HttpError(404, "this port serves GET /metrics alone");
+    }
+    return HttpResponse{200, kMetricsContentType, scrape()};
+  };
+  auto server = std::make_unique<HttpMetricsServer>();
+  PUSHSUM_ASSIGN_OR_RETURN(server->http, ServeHttp(std::move(options)));
+  Log(Level::kInfo, "metrics", "metrics at http://", server->http->address(),
+      "/metrics");
+  return server;
+}
+
+}  // namespace pushsum::net
