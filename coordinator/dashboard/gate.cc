@@ -1,0 +1,109 @@
+#include "coordinator/dashboard/gate.h"
+
+#include <openssl/crypto.h>
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "config/errors.h"
+#include "config/text.h"
+#include "core/status_macros.h"
+#include "net/port.h"
+
+namespace pushsum::coordinator {
+namespace {
+
+constexpr size_t kShortestToken = 16;
+constexpr size_t kLongestToken = 1024;
+
+bool IsTokenCharacter(char c) {
+  return absl::ascii_isalnum(c) || absl::StrContains("-._~+/=", c);
+}
+
+absl::StatusOr<std::string> ReadToken(const std::string& path) {
+  PUSHSUM_ASSIGN_OR_RETURN(std::string token,
+                           config::ReadText(path, 4 * kLongestToken));
+  absl::StripAsciiWhitespace(&token);
+  if (token.size() < kShortestToken || token.size() > kLongestToken ||
+      !std::ranges::all_of(token, IsTokenCharacter)) {
+    return config::Invalid(path, ": a token is one word of ", kShortestToken,
+                           " to ", kLongestToken,
+                           " letters, digits and -._~+/=; make one with "
+                           "`openssl rand -hex 16`");
+  }
+  return token;
+}
+
+// Browsers say where a request comes from. Other clients say nothing, and are
+// not another site acting for the user.
+bool IsCrossSite(const net::HttpRequest& request) {
+  const std::string site = request.Header("sec-fetch-site");
+  const std::string origin = request.Header("origin");
+  const std::string host = request.Header("host");
+  return (!site.empty() && site != "same-origin") ||
+         (!origin.empty() && origin != "http://" + host &&
+          origin != "https://" + host);
+}
+
+// No form can send this type, and no other site's script without asking first.
+bool IsJsonRequest(const net::HttpRequest& request) {
+  const std::string type = request.Header("content-type");
+  return absl::EqualsIgnoreCase(type.substr(0, type.find(';')),
+                                "application/json");
+}
+
+bool BearsToken(const net::HttpRequest& request, const std::string& token) {
+  const std::string given = request.Header("authorization");
+  const std::string wanted = "Bearer " + token;
+  return given.size() == wanted.size() &&
+         CRYPTO_memcmp(given.data(), wanted.data(), wanted.size()) == 0;
+}
+
+}  // namespace
+
+absl::StatusOr<Gate> Gate::Open(const std::string& listen,
+                                const std::string& token_file) {
+  Gate gate;
+  gate.loopback_ = net::IsLoopback(listen);
+  if (!token_file.empty()) {
+    PUSHSUM_ASSIGN_OR_RETURN(gate.token_, ReadToken(token_file));
+  }
+  return gate;
+}
+
+absl::Status Gate::AdmitReader(const net::HttpRequest& request) const {
+  const std::string host = absl::AsciiStrToLower(request.Header("host"));
+  if (!loopback_ || net::IsLoopback(host) || net::IsLoopback(host + ":80")) {
+    return absl::OkStatus();
+  }
+  return absl::PermissionDeniedError(
+      "this dashboard listens on loopback; open it as localhost or 127.0.0.1");
+}
+
+absl::Status Gate::AdmitChange(const net::HttpRequest& request) const {
+  PUSHSUM_RETURN_IF_ERROR(AdmitReader(request));
+  if (IsCrossSite(request)) {
+    return absl::PermissionDeniedError("another site may not use the controls");
+  }
+  if (!IsJsonRequest(request)) {
+    return absl::PermissionDeniedError(
+        "the controls take Content-Type: application/json alone");
+  }
+  PUSHSUM_RETURN_IF_ERROR(AllowsChanges());
+  if (needs_token() && !BearsToken(request, token_)) {
+    return absl::UnauthenticatedError(
+        "the controls need the token in the coordinator's --token-file");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Gate::AllowsChanges() const {
+  if (loopback_ || needs_token()) return absl::OkStatus();
+  return absl::PermissionDeniedError(
+      "the dashboard listens beyond loopback, as it does in a container, so "
+      "its controls need a token; start the coordinator with --token-file, or "
+      "use `pushsum fault`");
+}
+
+}  // namespace pushsum::coordinator

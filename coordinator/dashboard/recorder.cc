@@ -1,0 +1,78 @@
+#include "coordinator/dashboard/recorder.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "net/clock.h"
+#include "net/status_codec.h"
+#include "nlohmann/json.hpp"
+
+namespace pushsum::coordinator {
+namespace {
+
+constexpr Duration kBriskSampling = std::chrono::milliseconds(50);
+constexpr Duration kCalmSampling = std::chrono::milliseconds(250);
+constexpr Duration kLookLasts = std::chrono::seconds(2);
+
+net::Json ShortStatusJson(v1::ClusterStatus status) {
+  net::Truncate(status, History::kMaxCoordinates);
+  return net::ToJson(status);
+}
+
+uint64_t DimensionOf(const v1::ClusterStatus& status) {
+  uint64_t dimension = 0;
+  for (const v1::AgentStatus& agent : status.agents()) {
+    dimension = std::max(dimension, agent.dimension());
+  }
+  return dimension;
+}
+
+}  // namespace
+
+Recorder::Recorder(Observer& observer)
+    : observer_(observer),
+      history_(absl::GetCurrentTimeNanos()),
+      thread_([this] { Run(); }) {}
+
+Recorder::~Recorder() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopped_ = true;
+  }
+  stopping_.notify_all();
+  thread_.join();
+}
+
+net::Json Recorder::Look(const History::Query& query) {
+  std::unique_lock lock(mutex_);
+  watched_until_ = net::Now() + kLookLasts;
+  const Observer::StatusPtr status = latest_;
+  net::Json history = history_.ToJson(query);
+  lock.unlock();
+  return {{"status", status ? ShortStatusJson(*status) : net::Json()},
+          {"dimension", status ? DimensionOf(*status) : 0},
+          {"history", std::move(history)}};
+}
+
+void Recorder::Run() {
+  std::unique_lock lock(mutex_);
+  while (!stopped_) {
+    const bool watched = net::Now() < watched_until_;
+    const uint64_t seen = latest_ ? latest_->sequence() : 0;
+    lock.unlock();
+    Observer::StatusPtr status =
+        watched ? observer_.After(seen, kCalmSampling) : observer_.Latest();
+    lock.lock();
+    if (status && status->sequence() > seen) {
+      history_.Add(*status);
+      latest_ = std::move(status);
+    }
+    const bool brisk = watched || !latest_ || latest_->members() == 0 ||
+                       latest_->state() == v1::STATE_CONVERGING;
+    stopping_.wait_for(lock, brisk ? kBriskSampling : kCalmSampling,
+                       [this] { return stopped_; });
+  }
+}
+
+}  // namespace pushsum::coordinator

@@ -1,0 +1,109 @@
+// The charts of estimates, spread and objective.
+
+import {byId, html, keyedChildren, setText} from './dom.js';
+import {count, number} from './format.js';
+import {drawPlot} from './plot.js';
+import {linearScale, logScale, timeScale} from './scale.js';
+
+/** @typedef {import('./plot.js').Trace} Trace */
+
+const period = /** @type {HTMLSelectElement} */ (byId('period'));
+const coordinate = /** @type {HTMLSelectElement} */ (byId('coordinate'));
+
+export const chosenCoordinate = () => Number(coordinate.value);
+
+/**
+ * The samples since the cluster last left its rest. The rests on either side are cut short,
+ * or the change would shrink to a sliver.
+ * @param {Sample[]} samples
+ */
+function latestChange(samples) {
+  const lastRest = samples.slice(0, -1).map((sample) => sample.rested).lastIndexOf(true);
+  // Before any agent had answered there is nothing to see.
+  const firstAnswer = samples.findIndex(({estimates}) => estimates.some((value) => value !== null));
+  const change = samples.slice(Math.max(lastRest, firstAnswer, 0));
+  const last = change[change.length - 1];
+  if (change.length < 2 || !last.rested) return change;
+  const settled = change[change.length - 2];
+  const end = settled.seconds + Math.max((settled.seconds - change[0].seconds) / 4, 0.1);
+  return last.seconds <= end ? change : change.slice(0, -1).concat({...settled, seconds: end});
+}
+
+/**
+ * The stretches in any state but converging.
+ * @param {Sample[]} samples
+ */
+function bandsOf(samples) {
+  const starts = samples.filter((sample, i) => i === 0 || sample.state !== samples[i - 1].state);
+  const end = samples[samples.length - 1];
+  return starts
+      .map(({seconds, state}, i) => ({from: seconds, to: (starts[i + 1] || end).seconds, state}))
+      .filter((band) => band.state !== 'converging');
+}
+
+/** @type {(samples: Sample[], agents: string[], selected?: string) => Trace[]} */
+function estimateTraces(samples, agents, selected = '') {
+  const others = agents.includes(selected) ? 'faded' : '';
+  return agents
+      .map((name, i) => ({
+        name,
+        values: samples.map((sample) => sample.estimates[i]),
+        classes: `estimate ${name === selected ? 'selected' : others}`,
+        hue: 250 + 360 * i / agents.length,
+      }))
+      .sort((a, b) => Number(a.name === selected) - Number(b.name === selected));
+}
+
+/** @param {Trace[]} traces */
+function numbersOf(traces) {
+  const values = traces.flatMap((trace) => trace.values);
+  return /** @type {number[]} */ (values.filter((value) => value !== null));
+}
+
+/** @type {(scene: Scene, traced: string[]) => void} */
+function showCaptions({status, dimension}, traced) {
+  setText(byId('traced'), traced.length < status.agents.length
+    ? `${traced.length} of ${count(status.agents.length)} agents` : 'a line for each agent');
+  byId('optimality-key').hidden = status.optimality === undefined;
+  if (status.estimate.length === 0) return;
+  byId('objective').hidden = status.objective === undefined;
+  coordinate.hidden = dimension <= 1;
+  keyedChildren(coordinate, status.estimate.map((_, i) => String(i)), () => html('option'))
+      .forEach((option, i) => {
+        option.setAttribute('value', String(i));
+        setText(option, `coordinate ${i}`);
+      });
+}
+
+/**
+ * @param {Scene} scene
+ * @param {import('./api.js').Feed} feed
+ */
+export function showCharts(scene, feed) {
+  showCaptions(scene, feed.agents);
+  const samples = period.value === 'all' ? feed.samples : latestChange(feed.samples);
+  if (samples.length === 0) return;
+  const times = samples.map((sample) => sample.seconds);
+  const frame = {times, x: timeScale(times[0], times[times.length - 1]), bands: bandsOf(samples)};
+  /** @type {(name: 'spread' | 'optimality' | 'objective', classes?: string) => Trace} */
+  const trace = (name, classes = '') =>
+    ({name, classes, values: samples.map((sample) => sample[name])});
+
+  const estimates = estimateTraces(samples, feed.agents, scene.choice.agent);
+  const chart = byId('estimates-chart');
+  chart.style.setProperty('--ink-share', String(Math.min(1, 4 / Math.sqrt(estimates.length))));
+  drawPlot(chart, {...frame, traces: estimates, y: linearScale(numbersOf(estimates))});
+
+  const {tolerance} = scene.status;
+  const gaps = [trace('optimality', 'second'), trace('spread')];
+  drawPlot(byId('spread-chart'), {
+    ...frame,
+    traces: gaps,
+    y: logScale([...numbersOf(gaps), tolerance]),
+    threshold: {value: tolerance, label: `tolerance ${number(tolerance, 3)}`},
+  });
+
+  if (byId('objective').hidden) return;
+  const traces = [trace('objective')];
+  drawPlot(byId('objective-chart'), {...frame, traces, y: linearScale(numbersOf(traces))});
+}

@@ -1,0 +1,60 @@
+// The top of the page: the state in plain words, and the main figures.
+
+import {byId, html, keyedChildren, setClasses, setText} from './dom.js';
+import {capitalized, count, number, vector} from './format.js';
+
+/**
+ * Only as many digits as the agents agree on.
+ * @param {Status} status
+ */
+function agreedDigits(status) {
+  const doubt = Math.max(status.spread, status.tolerance);
+  return Math.min(15, Math.max(3, Math.floor(-Math.log10(doubt) + 1e-6)));
+}
+
+/** @param {Scene} scene */
+function figuresOf({status, dimension}) {
+  const name = {
+    converged: 'Answer',
+    partial: `Answer for ${count(status.members)} of ${count(status.agents.length)}`,
+    converging: 'Estimate so far',
+    stalled: 'Estimate, not an answer',
+  }[status.state];
+  const up = status.agents.filter((agent) => agent.up).length;
+  const figures = [[
+    dimension > 1 ? `${name} (${count(dimension)} numbers)` : name,
+    vector(status.estimate, dimension, agreedDigits(status)),
+  ]];
+  if (status.objective !== undefined) figures.push(['Objective', number(status.objective, 7)]);
+  return figures.concat([
+    ['Spread', up > 0 ? number(status.spread, 2) : '–'],
+    ['Agents up', `${count(up)} of ${count(status.agents.length)}`],
+    ['Rounds', count(status.rounds)],
+  ]);
+}
+
+/** @param {Scene} scene */
+export function showSummary(scene) {
+  const {status} = scene;
+  document.title = `${status.name}: ${status.state} · pushsum`;
+  setText(byId('name'), status.name);
+  setText(byId('task'), status.task);
+  setClasses(byId('verdict'), status.state);
+  setText(byId('state'), capitalized(status.state));
+  setText(byId('reason'), `${capitalized(status.reason)}.`);
+
+  const figures = figuresOf(scene);
+  keyedChildren(byId('figures'), figures.map(([name]) => name),
+      () => html('div', html('dt'), html('dd')))
+      .forEach((figure, i) => figures[i].forEach((text, k) => setText(figure.children[k], text)));
+}
+
+/** @param {Date | null} since When the coordinator was first missed; null while it answers. */
+export function showLost(since) {
+  document.body.classList.toggle('lost', since !== null);
+  byId('lost').hidden = since === null;
+  if (since === null) return;
+  document.title = 'Lost the coordinator · pushsum';
+  setText(byId('lost'), `Lost the coordinator at ${since.toLocaleTimeString()}, so this page is ` +
+      'out of date. The agents carry on without it. Trying again…');
+}
