@@ -1,0 +1,64 @@
+"""The images and clusters of the Docker suite. Its tests run one at a time.
+
+PUSHSUM_TEST_IMAGE names an image to use instead of building the Dockerfile, and PUSHSUM_COMPOSE
+a Compose program to use instead of the installed one.
+"""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from default_ports import holding_default_ports
+from docker_engine import Fleet, call, compose_program, docker, has_engine, remove_everything
+from harness import ROOT, pushsum
+
+
+@pytest.fixture(scope="session")
+def engine():
+    if not has_engine():
+        pytest.skip("no Docker engine answers here")
+    yield
+    remove_everything()
+
+
+@pytest.fixture(scope="session")
+def base_image(engine):
+    """Debian 12, bootstrapped here so that nothing is pulled, and kept for the next run."""
+    tag = "pushsum-test-base"
+    if not docker("images", "-q", tag):
+        call(ROOT / "scripts/base-image", tag, timeout=1800)
+    return tag
+
+
+@pytest.fixture(scope="session")
+def image(engine, request):
+    """The Dockerfile, built by way of the shipped compose file."""
+    if not compose_program():
+        pytest.skip("neither `docker compose` nor docker-compose is installed")
+    if ready := os.environ.get("PUSHSUM_TEST_IMAGE"):
+        return ready
+    Fleet(ROOT / "docker", "pushsum-test").compose(
+        "build", "--force-rm", timeout=3600,
+        environment={"PUSHSUM_BASE": request.getfixturevalue("base_image")})
+    return "pushsum-test"
+
+
+@pytest.fixture
+def shipped(image):
+    """`docker compose up` in docker/."""
+    with holding_default_ports(), Fleet(ROOT / "docker", image) as fleet:
+        yield fleet
+
+
+@pytest.fixture
+def generated(image, cluster_file, tmp_path):
+    """Generates a compose file from keyword sections, and starts it."""
+    def start(*flags, **sections):
+        folder = tmp_path / "fleet"
+        pushsum("compose", cluster_file(**sections), "-o", folder, *flags)
+        client = ["--tls", folder / "certs"] if "--tls" in flags else []
+        return stack.enter_context(Fleet(folder, image, client))
+
+    with holding_default_ports(), ExitStack() as stack:
+        yield start

@@ -1,0 +1,62 @@
+"""Ways to install: the Debian package, and `cmake --install` from a fresh clone."""
+
+import json
+import os
+import re
+import shutil
+
+import pytest
+import yaml
+
+from docker_engine import PROJECT, call, docker
+from harness import BIN, ROOT, assert_estimates, mean
+
+EXAMPLE = "share/pushsum/examples/greenhouse.yaml"
+ANSWER = mean([agent["input"] for agent in
+               yaml.safe_load((ROOT / "config/examples/greenhouse.yaml").read_text())["agents"]])
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """HEAD, cloned, built and installed elsewhere; the clone is then removed."""
+    folder = tmp_path_factory.mktemp("install")
+    clone = folder / "clone"
+    call("git", "clone", "--quiet", ROOT.as_uri(), clone)
+    # With the same flags as the build under test, ccache has every object already.
+    strict = re.findall(r"(?m)^CMAKE_COMPILE_WARNING_AS_ERROR.*",
+                        (BIN.parent / "CMakeCache.txt").read_text())
+    call("cmake", "--preset", "release", *(f"-D{setting}" for setting in strict), cwd=clone)
+    call("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=clone, timeout=3600)
+    call("cmake", "--install", "build", "--prefix", folder / "prefix", cwd=clone)
+    shutil.rmtree(clone)
+    return folder / "prefix"
+
+
+def test_a_build_from_a_git_url_runs(prefix):
+    done = call(prefix / "bin/pushsum", "run", prefix / EXAMPLE, "--json", cwd=prefix)
+    assert_estimates(json.loads(done.stdout), ANSWER)
+
+
+def test_an_outside_project_embeds_the_core(prefix, tmp_path):
+    call("cmake", "-G", "Ninja", "-S", prefix / "share/pushsum/examples/embed", "-B", tmp_path,
+         f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+    call("cmake", "--build", tmp_path)
+    estimates = [float(line.split()[1]) for line in call(tmp_path / "embed").stdout.splitlines()]
+    assert estimates == pytest.approx([mean([21.5, 23, 19, 12.5])] * 4, rel=1e-9)
+    assert "-ffp-contract=off" in (tmp_path / "compile_commands.json").read_text()
+
+
+def test_the_package_runs_in_a_clean_container(base_image, tmp_path):
+    call("cpack", "--config", BIN.parent / "CPackConfig.cmake", "-B", tmp_path)
+    [package] = tmp_path.glob("pushsum_*.deb")
+    listing = call("dpkg-deb", "--contents", package).stdout
+    for carried in ("bin/pushsum-agentd", "proto/pushsum/v1/push.proto", "examples/watch.py",
+                    "completions/pushsum", "libpushsum_core.a", "pushsum/core/agent.h",
+                    "pushsumConfig.cmake", "system/pushsum-agentd@.service"):
+        assert f"/{carried}\n" in listing
+
+    install = "apt-get update && apt-get install -y --no-install-recommends /pushsum.deb"
+    answer = docker("run", "--rm", f"--name={PROJECT}-package",
+                    f"--volume={package}:/pushsum.deb:ro", base_image, "sh", "-c",
+                    f"({install}) >&2 && pushsum run /usr/{EXAMPLE} --json", timeout=900)
+    assert_estimates(json.loads(answer), ANSWER)
