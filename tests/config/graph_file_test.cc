@@ -27,6 +27,7 @@ TEST_F(TopologyFileTest, EveryFormatGivesTheSameCluster) {
            "from,to,loss\nA&B,Zürich,0.25\nZürich,A&B,0\n",
            "A&B Zürich 25%\nZürich A&B 0\n",
            "A&B -> Zürich 0.25\nZürich -> A&B 0\n",
+           // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one long row.
            "Links\nLoss "
            "(%);km;Target;Source\n25;3;Z\xfcrich;A&B\n0,0;3;A&B;Z\xfcrich\n",
            "von;nach;loss\nA&B;Zürich;0,250\nZürich;A&B;0\n",

@@ -15,6 +15,7 @@
 
 #include "absl/status/statusor.h"
 #include "config/cluster.h"
+#include "config/errors.h"
 #include "config/topology_section.h"
 
 namespace pushsum::config {
@@ -25,7 +26,7 @@ using Doubles = std::vector<double>;
 
 template <typename T>
 std::string MessageOf(const absl::StatusOr<T>& result) {
-  return result.ok() ? "(accepted)" : std::string(result.status().message());
+  return result.ok() ? "(accepted)" : Concat(result.status().message());
 }
 
 struct BadText {

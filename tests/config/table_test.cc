@@ -29,6 +29,7 @@ TEST(TableTest, EveryDialectGivesTheSameRows) {
            "no,\t1.5,\t1234.5\n010,\t-2,\t0\n",
            "no,1.5,1234.5\t\n010,-2,0\t\n",
            "no|1.5|1234.5\n010|-2|0\n",
+           // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one long row.
            "\"id\",\"x\",\"y\"\n\"no\",\"1,5\", "
            "\"1234,5\"\n\"010\",\"-2\",\"0\"\n",
            "no,1.5,\"1,234.5\"\n010,-2,0\n",
