@@ -174,7 +174,10 @@ double ToleranceOf(const TaskConfig& task) {
   if (task.tolerance) return *task.tolerance;
   if (task.kind != TaskKind::kMinimize) return 1e-9;
   const Method method = ChosenMethod(task);
-  if (method == Method::kDualAveraging) return 0.1;
+  if (method == Method::kDualAveraging) {
+    // A sum of distances is flat near its minimum, so it needs less.
+    return task.source == CostSource::kDistance ? 0.02 : 0.05;
+  }
   return method == Method::kDualTracking ? 1e-3 : 1e-8;
 }
 

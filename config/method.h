@@ -12,8 +12,8 @@
 
 namespace pushsum::config {
 
-// A message holds up to three numbers for each feature.
-inline constexpr size_t kMaxFeatures = 1'000'000;
+// A message holds up to five numbers for each feature.
+inline constexpr size_t kMaxFeatures = 750'000;
 
 // As the cluster file spells them, in the order of the enum.
 std::vector<std::string> MethodNames();

@@ -55,8 +55,9 @@ class ServiceCost final : public Cost {
   static constexpr Duration kWait = std::chrono::milliseconds(1);
   static constexpr Duration kOverdue = std::chrono::seconds(2);
   static constexpr Duration kGiveUp = std::chrono::minutes(2);
-  // A method has two questions open at most; the rest were dropped by restarts.
-  static constexpr size_t kMostCalls = 4;
+  // A method has three questions open at most; the rest were dropped by
+  // restarts.
+  static constexpr size_t kMostCalls = 6;
 
   struct Call {
     grpc::ClientContext context;

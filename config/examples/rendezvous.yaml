@@ -12,5 +12,5 @@ task:
   kind: minimize
   algorithm: dual-averaging
   cost: {loss: distance}
-  tolerance: 0.05
+  tolerance: 0.01
 faults: {loss: 10%}

@@ -86,6 +86,7 @@ void Dispatch::Sweep() {
   }
   // No price would do, so it stays where it is. Early on that is only this
   // agent's view; it is the truth once further mixing no longer changes it.
+  NoteModelSize();
   Judge(false, 1);
   if (std::abs(shortfall - steady_shortfall_) <=
       1e-7 * std::abs(shortfall) +

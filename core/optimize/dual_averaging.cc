@@ -10,7 +10,7 @@ namespace pushsum {
 
 DualAveraging::DualAveraging(std::shared_ptr<Cost> cost,
                              const OptimizerOptions& options)
-    : DualMethod(std::move(cost), options, 2 * options.dimension + kSlots) {}
+    : DualMethod(std::move(cost), options, 3 * options.dimension + kSlots) {}
 
 double DualAveraging::DefaultStep(double radius, double slope) {
   // Theorem 2 is best near R / L, less a factor for mixing errors.
@@ -19,29 +19,28 @@ double DualAveraging::DefaultStep(double radius, double slope) {
 }
 
 void DualAveraging::Restart() {
-  start_ = estimate();
+  iterate_ = start_ = estimate();
   sum_.assign(dimension(), 0);
   covered_ = 0;
   interrupted_ = false;
   Publish(0, sum_);
+  Publish(2 * dimension(), start_);
   DualMethod::Restart();
 }
 
 void DualAveraging::Round() {
-  const Sample* sample = JoinSurvey() ? SampleIterate() : nullptr;
-  if (sample == nullptr) {
-    interrupted_ = interrupted_ || troubled();
+  if (!JoinSurvey() || !sampler_.Take(cost(), iterate_)) {
+    interrupted_ = interrupted_ || !Trouble().empty();
     return;
   }
   // One subgradient is a poor stand-in for all the rounds of an outage.
-  if (interrupted_) return RestartEveryone();
+  if (interrupted_ && Trouble().empty()) return RestartEveryone();
   const auto t = static_cast<double>(round());
   const double rounds = t - std::exchange(covered_, t);
   for (size_t c = 0; c < dimension(); ++c) {
-    sum_[c] += rounds * sample->gradient[c];
+    sum_[c] += rounds * sampler_.sample().gradient[c];
   }
-  regularizer().AddSubgradient(sample->point, rounds, sum_);
-  AveragePlane(*sample, std::min(1.0, 2 * rounds / (t + 1)));
+  regularizer().AddSubgradient(sampler_.sample().point, rounds, sum_);
 
   const Survey survey = ReadSurvey();
   const double alpha = options().step.value_or(
@@ -62,14 +61,13 @@ void DualAveraging::Round() {
 }
 
 void DualAveraging::NoteCentre(const Sample& sample) {
-  const size_t first = 2 * dimension();
-  const double radius = 2 * std::abs(mean(first + kStray));
+  const double radius = 2 * std::abs(mean(own_slot(kStray)));
   const std::optional<double> excess = cost().Excess(radius);
   knows_excess_ = excess.has_value();
   Publish(dimension(), sample.gradient);
-  Publish(first + kStray, Norm(Difference(estimate(), sample.point)));
-  Publish(first + kRadius, radius);
-  Publish(first + kExcess, excess.value_or(0));
+  Publish(own_slot(kStray), Norm(Difference(estimate(), sample.point)));
+  Publish(own_slot(kRadius), radius);
+  Publish(own_slot(kExcess), excess.value_or(0));
 }
 
 double DualAveraging::StrayCost(std::span<const double> stray,
@@ -77,19 +75,32 @@ double DualAveraging::StrayCost(std::span<const double> stray,
   // Estimates stay apart by far more than the Lipschitz constant would excuse.
   const double plain = DualMethod::StrayCost(stray, lipschitz);
   const double length = Norm(stray);
-  const double radius = mean(2 * dimension() + kRadius);
+  const double radius = mean(own_slot(kRadius));
   if (!knows_excess_ || !(radius > 0)) return plain;
   // The excess is convex in the radius, and zero at zero.
-  const double excess = std::abs(mean(2 * dimension() + kExcess)) *
-                            std::min(length / radius, 1.0) +
-                        2 * lipschitz * std::max(length - radius, 0.0);
+  const double excess =
+      std::abs(mean(own_slot(kExcess))) * std::min(length / radius, 1.0) +
+      2 * lipschitz * std::max(length - radius, 0.0);
   return std::min(plain, Dot(means(dimension(), dimension()), stray) + excess);
 }
 
 void DualAveraging::Sweep() {
   if (covered_ == 0) return;
-  PublishAverages(estimate());
-  Certify(2);
+  PublishAverage(estimate());
+  Certify(1);
+  Probe(means(2 * dimension(), dimension()), std::nullopt);
+  Publish(2 * dimension(), mean_probe());
+}
+
+std::string DualAveraging::Trouble() const {
+  return sampler_.trouble().empty() ? DualMethod::Trouble()
+                                    : sampler_.trouble();
+}
+
+Readout DualAveraging::Read(const Mass& mass) const {
+  Readout readout = DualMethod::Read(mass);
+  if (readout.has_estimate) readout.iterate = iterate_;
+  return readout;
 }
 
 }  // namespace pushsum

@@ -4,6 +4,7 @@
 #define PUSHSUM_CORE_OPTIMIZE_DUAL_AVERAGING_H_
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/optimize/dual_method.h"
@@ -17,7 +18,8 @@ namespace pushsum {
 //
 // t is the logical round, and a subgradient counts for all the rounds since the
 // last, so a slow agent's cost counts in full. After a restart, psi is centred
-// on the members' mean estimate instead of zero.
+// on the members' mean estimate instead of zero. The probes serve only the
+// stopping rule, and have no effect on x.
 class DualAveraging final : public DualMethod {
  public:
   DualAveraging(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
@@ -29,11 +31,15 @@ class DualAveraging final : public DualMethod {
   double Noise(const Mass& /*mass*/, size_t /*c*/) const override {
     return agreement() / 16;
   }
+  Readout Read(const Mass& mass) const override;
 
  private:
-  // After z come the subgradient at the centre, and then these: the way from
-  // there to the estimate, a radius around it, and Cost::Excess within that.
+  // After z come the subgradient at the centre, the mean probe, and then these:
+  // the way from the centre to the estimate, a radius, and Cost::Excess in it.
   enum Slot : uint8_t { kStray, kRadius, kExcess, kSlots };
+  size_t own_slot(Slot which) const { return 3 * dimension() + which; }
+
+  std::string Trouble() const override;
 
   void NoteCentre(const Sample& sample) override;
   double StrayCost(std::span<const double> stray,
@@ -42,6 +48,8 @@ class DualAveraging final : public DualMethod {
   void Round() override;
   void Sweep() override;
 
+  Sampler sampler_;
+  std::vector<double> iterate_;
   std::vector<double> start_;
   std::vector<double> sum_;  // Of this agent's subgradients.
   double covered_ = 0;       // The rounds in that sum.

@@ -12,24 +12,22 @@ DualMethod::DualMethod(std::shared_ptr<Cost> cost,
                        const OptimizerOptions& options, size_t slots)
     : Optimizer(std::move(cost), options,
                 slots + 2 * options.dimension + kSlots),
-      iterate_(estimate()),
       first_(slots),
       growth_(this->cost().growth()),
       slope_(options.dimension) {}
 
 void DualMethod::Restart() {
-  iterate_ = estimate();
+  mean_probe_ = estimate();
+  probes_ = 0;
   surveyed_ = false;
   centre_sampler_.Forget();
-  Publish(first_ + dimension(), iterate_);
+  PublishAverage(estimate());
   JoinSurvey();
 }
 
 bool DualMethod::JoinSurvey() {
   if (surveyed_) return true;
-  std::vector<double> origin(dimension());
-  regularizer().set.Project(origin);
-  if (!centre_sampler_.Take(cost(), origin)) return false;
+  if (!centre_sampler_.Take(cost(), Origin())) return false;
   const Sample& sample = centre_sampler_.sample();
   Publish(slot(kOriginValue), std::abs(sample.value));
   NoteSize(std::max(std::abs(sample.value), mean(slot(kOriginValue))));
@@ -39,7 +37,6 @@ bool DualMethod::JoinSurvey() {
   Publish(slot(kOffset), growth_.offset);
   Publish(slot(kAtCentre), sample.value);
   AveragePlane(sample, 1);
-  PublishAverages(estimate());
   steepest_ = 0;
   NoteSlope(sample);
   return surveyed_ = true;
@@ -65,21 +62,48 @@ DualMethod::Survey DualMethod::ReadSurvey() const {
           read(kOriginSlope)};
 }
 
-const Sample* DualMethod::SampleIterate() {
-  if (!iterate_sampler_.Take(cost(), iterate_)) return nullptr;
-  return &iterate_sampler_.sample();
+std::vector<double> DualMethod::NextProbe(std::span<const double> anchor,
+                                          std::optional<double> step) const {
+  const Survey survey = ReadSurvey();
+  // The region may be far too large, so the scale of x is taken from the way
+  // travelled, and at first from the way it takes to bring the cost to zero.
+  const double radius = survey.region.radius();
+  const double length =
+      std::min(radius, std::max({Norm(anchor), survey.value / survey.slope,
+                                 std::isfinite(radius) ? 1e-3 * radius : 0}));
+  if (!step) step = 2 * length / survey.slope;
+  if (!std::isfinite(*step) || step <= 0) step = 1;
+
+  std::vector<double> curvature(dimension(),
+                                1 / (*step * std::cbrt(probes_ + 1)));
+  curvature.back() += regularizer().InterceptPadding();
+  std::vector<double> x(dimension());
+  for (size_t c = 0; c < dimension(); ++c) {
+    x[c] = curvature[c] * anchor[c] - mean_slope()[c];
+  }
+  regularizer().Minimize(curvature, x);
+  survey.region.Project(x);
+  return x;
+}
+
+void DualMethod::Probe(std::span<const double> anchor,
+                       std::optional<double> step) {
+  const std::vector<double> x = NextProbe(anchor, step);
+  if (!AllUnder(x, kLargestEstimate)) return Fail(Failure::kDiverged);
+  if (!probe_sampler_.Take(cost(), x)) return;
+  // Probe t counts as about t^2, so that the poor early ones are soon
+  // forgotten.
+  const double share = 3 / (++probes_ + 6);
+  AveragePlane(probe_sampler_.sample(), share);
+  MoveTowards(mean_probe_, last_probe(), share);
 }
 
 void DualMethod::AveragePlane(const Sample& sample, double share) {
   MoveTowards(slope_, sample.gradient, share);
   height_ = std::lerp(height_,
                       sample.value - Dot(sample.gradient, sample.point), share);
-}
-
-void DualMethod::PublishAverages(std::span<const double> mean_iterate) {
   Publish(first_, slope_);
   Publish(slot(kHeight), height_);
-  Publish(first_ + dimension(), mean_iterate);
 }
 
 std::vector<double> DualMethod::Centre() const {
@@ -124,26 +148,25 @@ double DualMethod::Certify(double agreement) {
   const double gap = std::abs(upper - lower);
   const double share = gap == 0 ? 0 : gap / allowed;
   agreement_ = lipschitz > 0 ? agreement * allowed / lipschitz : 0;
+  agreement_ += 4 * MaxNorm(stray);
   Report(objective, share * options().tolerance);
-  Judge(!troubled() && share <= (satisfied() ? 0.9 : 0.8), SweepsToCross());
+  Judge(Trouble().empty() && share <= (satisfied() ? 0.9 : 0.8),
+        SweepsToCross());
   return share;
 }
 
-bool DualMethod::troubled() const {
-  return !centre_sampler_.trouble().empty() ||
-         !iterate_sampler_.trouble().empty();
+std::string DualMethod::Trouble() const {
+  return centre_sampler_.trouble().empty() ? probe_sampler_.trouble()
+                                           : centre_sampler_.trouble();
 }
 
 bool DualMethod::busy() const {
-  return !satisfied() && !failed() && !troubled();
+  return !satisfied() && !failed() && Trouble().empty();
 }
 
 Readout DualMethod::Read(const Mass& mass) const {
   Readout readout = Optimizer::Read(mass);
-  if (readout.has_estimate) readout.iterate = iterate_;
-  readout.warning = centre_sampler_.trouble().empty()
-                        ? iterate_sampler_.trouble()
-                        : centre_sampler_.trouble();
+  readout.warning = Trouble();
   return readout;
 }
 

@@ -4,7 +4,9 @@
 #define PUSHSUM_CORE_OPTIMIZE_DUAL_METHOD_H_
 
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/optimize/optimizer.h"
@@ -14,12 +16,16 @@
 namespace pushsum {
 
 // Each agent publishes an average of its cost's tangent planes, an average of
-// its iterates, and its cost at the members' mean of those, the centre. Planes
-// lie under a convex cost, so the lowest point of their mean, with the
-// regularizer, is a lower bound on the optimum; the objective at the centre is
-// an upper one. The optimality measure is the gap between the two, widened by
-// what the way from the centre to the agent's own estimate can cost, relative
-// to the objective.
+// iterates, and its cost at the members' mean of those, the centre. Planes lie
+// under a convex cost, so the lowest point of their mean, with the regularizer,
+// is a lower bound on the optimum; the objective at the centre is an upper one.
+// The optimality measure is the gap between the two, widened by what the way
+// from the centre to the agent's own estimate can cost, relative to the
+// objective.
+//
+// The planes are taken at probes. Probe t minimizes
+//   the mean plane + the regularizer + |x - anchor|^2 / (2 A cbrt(t)),
+// where the anchor is the members' mean of their earlier probes.
 class DualMethod : public Optimizer {
  public:
   // Estimates must agree to within what the allowed gap permits. The promise
@@ -27,7 +33,7 @@ class DualMethod : public Optimizer {
   double tolerance() const final { return options().tolerance / 1024; }
   double Floor(size_t /*c*/) const final { return agreement_ / tolerance(); }
   bool busy() const final;
-  Readout Read(const Mass& mass) const final;
+  Readout Read(const Mass& mass) const override;
 
  protected:
   // The method's own `slots` come first.
@@ -49,18 +55,25 @@ class DualMethod : public Optimizer {
   bool JoinSurvey();
   Survey ReadSurvey() const;
 
-  // Samples the cost at the iterate, or returns null if it does not answer.
-  const Sample* SampleIterate();
+  // Adds a plane, and its probe to mean_probe(), if the cost answers. Without a
+  // step, A comes from the problem.
+  void Probe(std::span<const double> anchor, std::optional<double> step);
+  const std::vector<double>& mean_probe() const { return mean_probe_; }
+  const std::vector<double>& last_probe() const {
+    return probe_sampler_.sample().point;
+  }
 
-  bool troubled() const;
+  // Publishes this agent's part of the centre.
+  void PublishAverage(std::span<const double> average) {
+    Publish(first_ + dimension(), average);
+  }
 
-  // Gives the sample's plane this share of the average.
-  void AveragePlane(const Sample& sample, double share);
-  void PublishAverages(std::span<const double> mean_iterate);
+  // Why the cost gives no samples; empty while it does.
+  virtual std::string Trouble() const;
 
-  // Bounds the estimate's gap and judges it; estimates must then agree to
-  // within a distance that costs `agreement` times the allowed gap. Returns the
-  // gap as a share of the allowed one.
+  // Bounds the estimate's gap and judges it, and returns it as a share of the
+  // allowed one. The members' centres must then agree to within a distance that
+  // costs `agreement` times the allowed gap.
   double Certify(double agreement);
 
   // Called just after the cost was sampled at the centre.
@@ -71,13 +84,8 @@ class DualMethod : public Optimizer {
   virtual double StrayCost(std::span<const double> stray,
                            double lipschitz) const;
 
-  std::span<const double> mean_slope() const {
-    return means(first_, dimension());
-  }
   std::vector<double> Centre() const;
   double agreement() const { return agreement_; }
-
-  std::vector<double> iterate_;
 
  private:
   // These follow the plane's slope and the mean iterate.
@@ -93,15 +101,23 @@ class DualMethod : public Optimizer {
     kSlots
   };
   size_t slot(Slot which) const { return first_ + 2 * dimension() + which; }
+  std::span<const double> mean_slope() const {
+    return means(first_, dimension());
+  }
   void NoteSlope(const Sample& sample);
+  std::vector<double> NextProbe(std::span<const double> anchor,
+                                std::optional<double> step) const;
+  void AveragePlane(const Sample& sample, double share);
 
   size_t first_;
   Growth growth_;
-  Sampler iterate_sampler_;
+  Sampler probe_sampler_;
   Sampler centre_sampler_;
   bool surveyed_ = false;
   std::vector<double> slope_;
   double height_ = 0;
+  std::vector<double> mean_probe_;
+  double probes_ = 0;
   double steepest_ = 0;
   double agreement_ = 0;
 };

@@ -4,7 +4,6 @@
 #define PUSHSUM_CORE_OPTIMIZE_DUAL_TRACKING_H_
 
 #include <memory>
-#include <vector>
 
 #include "core/optimize/dual_method.h"
 
@@ -13,10 +12,8 @@ namespace pushsum {
 // For any convex cost on a compact region. Algorithm 4 adds whole subgradients,
 // which differ from agent to agent and which low weights magnify. Here only the
 // change in each agent's average plane enters the mass, and that vanishes. The
-// iterate minimizes
-//   the mean plane + the regularizer + |x - centre|^2 sqrt(t) / (2 A t),
-// so penalties are exact, and the estimate is the centre. Any average of planes
-// is valid, so t is the agent's own count of steps.
+// iterates are DualMethod's probes, so penalties are exact, and the estimate is
+// the centre. Any average of planes is valid, so no common round is needed.
 class DualTracking final : public DualMethod {
  public:
   DualTracking(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
@@ -24,14 +21,10 @@ class DualTracking final : public DualMethod {
   double Noise(const Mass& /*mass*/, size_t /*c*/) const override {
     return agreement() / 16;
   }
+  Readout Read(const Mass& mass) const override;
 
  private:
-  void Restart() override;
   void Sweep() override;
-  void MoveIterate();
-
-  std::vector<double> mean_iterate_;
-  double steps_ = 0;
 };
 
 }  // namespace pushsum

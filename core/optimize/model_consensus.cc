@@ -16,25 +16,45 @@ ModelConsensus::ModelConsensus(std::shared_ptr<Cost> cost,
 void ModelConsensus::Restart() {
   modelled_ = false;
   Publish(dimension() + kError, 1);
-  Remodel(estimate());
+  Start();
+}
+
+void ModelConsensus::Start() {
+  // The floor of the tolerance must not depend on where a restart finds x.
+  if (!survey_ || !std::ranges::equal(survey_->input, input())) {
+    const std::vector<double> origin = Origin();
+    Remodel(origin);
+    if (!modelled_) return;
+    survey_ = {
+        {input().begin(), input().end()}, MaxNorm(sample().gradient), bend_};
+    modelled_ = origin == estimate();
+  }
+  Publish(dimension() + kSlope, survey_->slope);
+  Publish(dimension() + kBend, survey_->bend);
+  if (!modelled_) Remodel(estimate());
 }
 
 void ModelConsensus::Remodel(std::span<const double> x) {
   const Sample previous = modelled_ ? sample() : Sample();
   if (!sampler_.Take(cost(), x)) return;
   std::vector<double> product(dimension());
-  const double bend = Curve(previous, product);
+  bend_ = Curve(previous, product);
   const std::vector<double> pull = Difference(product, sample().gradient);
   Publish(0, pull);
-  NoteSize(std::max(MaxNorm(pull), MaxNorm(means(0, dimension()))));
+  own_pull_ = MaxNorm(pull);
+  NoteModelSize();
   Publish(dimension() + kValue, sample().value);
-  if (std::exchange(modelled_, true)) return;
-  Publish(dimension() + kSlope, MaxNorm(sample().gradient));
-  Publish(dimension() + kBend, bend);
+  modelled_ = true;
+}
+
+void ModelConsensus::NoteModelSize() {
+  NoteSize(std::max(
+      {own_pull_, MaxNorm(means(0, dimension())), mean(dimension() + kSlope)}));
 }
 
 void ModelConsensus::Sweep() {
-  if (!modelled_) return Remodel(estimate());
+  NoteModelSize();
+  if (!modelled_) return Start();
   const size_t d = dimension();
   std::vector<double> x = estimate();
   if (!Solve(means(0, d), x)) return Judge(false, 1);

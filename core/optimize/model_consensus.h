@@ -60,19 +60,35 @@ class ModelConsensus : public Optimizer {
   void Restart() override;
   void Sweep() override;
 
+  // Sweep calls it, and so must an override that skips Sweep.
+  void NoteModelSize();
+
   const Sample& sample() const { return sampler_.sample(); }
   double mean_cost() const { return mean(dimension() + kValue); }
 
   // What errors are relative to: the largest coordinate, or for an answer near
-  // zero a tenth of the step that an agent would have taken alone at the start.
+  // zero a tenth of the step that an agent would take alone from the origin.
   double scale() const { return scale_; }
 
  private:
   // These follow the pull.
   enum Slot : uint8_t { kValue, kError, kSlope, kBend, kSharedSlots };
 
+  // The largest entries of the gradient and the curvature at the origin.
+  struct Survey {
+    std::vector<double> input;
+    double slope;
+    double bend;
+  };
+
+  // Builds the first model of a generation, if the cost answers.
+  void Start();
+
+  std::optional<Survey> survey_;
   Sampler sampler_;
   bool modelled_ = false;
+  double bend_ = 0;
+  double own_pull_ = 0;
   double scale_ = 0;
 };
 

@@ -108,7 +108,9 @@ void Newton::Follow(std::span<const double> lag, double drift, bool close) {
 
 void Newton::WatchForStandstill() {
   largest_cost_ = std::max(largest_cost_, std::abs(sample().value));
-  const double room = 1e-9 * std::max(largest_cost_, std::abs(still_cost_));
+  const double rounding = 1e-15 * MaxNorm(hessian_) * scale() * scale();
+  const double room =
+      1e-9 * std::max(largest_cost_, std::abs(still_cost_)) + rounding;
   if (satisfied() || std::abs(mean_cost() - still_cost_) > room) {
     still_cost_ = mean_cost();
     still_sweeps_ = 0;

@@ -23,10 +23,14 @@ Optimizer::Optimizer(std::shared_ptr<Cost> cost,
                      const OptimizerOptions& options, size_t slots)
     : cost_(std::move(cost)),
       options_(options),
-      estimate_(options.dimension),
+      estimate_(Origin()),
       window_(slots + 1),
-      means_(slots + 1) {
-  regularizer().set.Project(estimate_);
+      means_(slots + 1) {}
+
+std::vector<double> Optimizer::Origin() const {
+  std::vector<double> origin(options_.dimension);
+  regularizer().set.Project(origin);
+  return origin;
 }
 
 void Optimizer::Begin(Mass& mass) {
@@ -34,6 +38,7 @@ void Optimizer::Begin(Mass& mass) {
   context_ = {};
   usual_weight_ = 0.25;
   largest_size_ = 0;
+  std::ranges::fill(means_, 0.0);
   coarse_ = false;
   mass.Contribute(width() - 1, cost_->weight());
   StartGeneration(0);
@@ -156,8 +161,7 @@ void Optimizer::Fail(Failure failure) {
   failure_ = std::max(failure_, failure);
   if (failure_ == Failure::kBudget) return;
   // Whatever comes next must not start from a runaway estimate.
-  std::ranges::fill(estimate_, 0.0);
-  regularizer().set.Project(estimate_);
+  estimate_ = Origin();
   objective_ = optimality_ = std::nullopt;
 }
 

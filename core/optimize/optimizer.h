@@ -85,6 +85,9 @@ class Optimizer : public Task {
   // This agent's Cost::weight() over the members' mean.
   double prominence() const { return prominence_; }
 
+  // The set's nearest point to zero.
+  std::vector<double> Origin() const;
+
   // Takes a new estimate, or fails as diverged.
   void SetEstimate(std::span<const double> x);
   const std::vector<double>& estimate() const { return estimate_; }

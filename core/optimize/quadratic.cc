@@ -170,6 +170,26 @@ std::optional<QuadraticMinimum> SolveBoxedLasso(const BoxedLasso& problem,
   return QuadraticMinimum{{x.begin(), x.end()}, factor.flattest()};
 }
 
+// Where there are many minimizers, the shortest may fit in a ball that others
+// do not. Proximal steps from zero lead to it, or near it with an l1 penalty.
+std::optional<QuadraticMinimum> ShortestMinimum(BoxedLasso problem) {
+  if (Cholesky(problem.hessian).outcome() != Cholesky::Outcome::kDependent) {
+    return std::nullopt;
+  }
+  const double stiffness = 1e-6 * problem.hessian.diagonal().maxCoeff();
+  problem.hessian.diagonal().array() += stiffness;
+  const Eigen::VectorXd pull = problem.pull;
+  std::vector<double> x(pull.size());
+  for (int i = 0; i < 8; ++i) {
+    problem.pull =
+        pull + stiffness * Eigen::VectorXd::Map(x.data(), pull.size());
+    std::optional<QuadraticMinimum> next = SolveBoxedLasso(problem, x);
+    if (!next || Norm(Difference(next->x, x)) <= 1e-9 * Norm(x)) return next;
+    x = std::move(next->x);
+  }
+  return std::nullopt;
+}
+
 // On the ball's surface, the minimum is the free one under some extra l2
 // penalty, and 1 / |x| is nearly linear in that: a job for false position.
 std::optional<QuadraticMinimum> SolveOnBall(BoxedLasso problem,
@@ -188,6 +208,8 @@ std::optional<QuadraticMinimum> SolveOnBall(BoxedLasso problem,
   };
   End outside = {0, slack(0)};
   if (outside.slack >= 0) return minimum;
+  minimum = ShortestMinimum(problem);
+  if (minimum && Norm(minimum->x) <= ball.radius) return minimum;
   const double ample = problem.pull.norm() / ball.radius;
   End inside = {ample, slack(ample)};
   const End* moved = nullptr;
