@@ -90,6 +90,21 @@ function spreadOut(hops) {
   return points;
 }
 
+/** @param {number[]} values */
+const spanOf = (values) => Math.max(...values) - Math.min(...values);
+
+/**
+ * The same picture, turned to fill a wide box best.
+ * @param {Point[]} points
+ */
+function levelled(points) {
+  const turns = ring(180).map((turn) => points.map(
+      ({x, y}) => ({x: x * turn.x - y * turn.y, y: x * turn.y + y * turn.x})));
+  /** @param {Point[]} turned */
+  const size = (turned) => spanOf(turned.map((p) => p.x)) * spanOf(turned.map((p) => p.y)) ** 1.5;
+  return turns.reduce((best, turned) => (size(turned) < size(best) ? turned : best));
+}
+
 /**
  * A ring in the file's order shows the pattern of a regular graph, and is kept unless
  * spreading the agents out tells their distances much better.
@@ -103,7 +118,7 @@ export function arrange(size, edges) {
   const hops = hopsBetween(size, edges);
   const spread = spreadOut(hops);
   const isRing = stress(points, hops) < 1.35 * stress(spread, hops) + 0.005;
-  return {points: isRing ? points : spread, isRing};
+  return {points: isRing ? points : levelled(spread), isRing};
 }
 
 /**

@@ -65,9 +65,9 @@ export function drawPlot(root, plot) {
   for (const {value, label} of plot.x.ticks) {
     root.append(text(x(value), bottom + 16, 'middle', label));
   }
+  root.append(...plot.traces.map((trace) => line(trace, plot.times, x, y)));
   if (plot.threshold) {
     const {value, label} = plot.threshold;
-    root.append(rule(value, 'threshold'), text(left + 4, y(value) - 5, 'start', label));
+    root.append(rule(value, 'threshold'), text(left + 4, y(value) - 5, 'start', label, 'halo'));
   }
-  root.append(...plot.traces.map((trace) => line(trace, plot.times, x, y)));
 }
