@@ -18,6 +18,7 @@ constexpr int kBeatsPerTick = 5;
 Agent::Agent(AgentOptions options, std::unique_ptr<Task> task)
     : mass_(options.protocol.algorithm, task->width(), options.senders.size()),
       links_(options.senders.size()),
+      pacer_(options.protocol.heartbeat),
       task_(std::move(task)),
       options_(std::move(options)) {
   const Founding* founding = std::exchange(options_.founding, nullptr);
@@ -56,7 +57,7 @@ Receipt Agent::Receive(size_t link, const Message& message) {
     return Receipt::kLate;
   }
 
-  const bool skipped = stamp.round != in.round + 1;
+  const uint64_t stride = stamp.round - in.round;
   if (membership_) {
     if (in.state != LinkState::kHeard) {
       if (membership_->HasLeft(LifeOn(link))) return Receipt::kLate;
@@ -67,18 +68,17 @@ Receipt Agent::Receive(size_t link, const Message& message) {
     BeginEpoch(stamp.epoch, options_.cluster_size, options_.out_degree);
   }
   in.Hear(stamp.round, listened_, options_.protocol.heartbeat);
-  const bool learned = membership_ && LearnRecords(message);
+  if (membership_ && LearnRecords(message)) pacer_.Hurry();
 
   if (stamp.epoch != epoch_ || !in.in_view) {
     // A member in another epoch is still catching up. An agent that is merely
     // upstream has its own epoch for good, and its pace is no concern here.
-    const bool news = !membership_ || changing_view() || in.in_view;
-    if (news) pacer_.Hear(learned ? 0 : stamp.quiet_rounds, learned);
+    if (in.in_view || changing_view())
+      pacer_.Hear(stamp.quiet_rounds, stride, false);
     return Receipt::kOtherEpoch;
   }
-  lost_mass_ |= skipped && options_.protocol.algorithm == Algorithm::kPlain;
-  if (learned) pacer_.Hear(0, true);
-  Apply(link, message);
+  lost_mass_ |= stride > 1 && options_.protocol.algorithm == Algorithm::kPlain;
+  pacer_.Hear(stamp.quiet_rounds, stride, Apply(link, message));
   return Receipt::kApplied;
 }
 
@@ -110,11 +110,11 @@ bool Agent::LearnRecords(const Message& message) {
   return true;
 }
 
-void Agent::Apply(size_t link, const Message& message) {
+// Returns whether the message brought any weight.
+bool Agent::Apply(size_t link, const Message& message) {
   InLink& in = links_[link];
   const bool weighty = mass_.Accept(link, message.sums) > 0;
   weight_arrived_ |= weighty;
-  pacer_.Hear(message.stamp.quiet_rounds, weighty);
   in.applied_round = message.stamp.round;
   context_.heard_clock = std::max(context_.heard_clock, message.stamp.clock);
 
@@ -125,6 +125,7 @@ void Agent::Apply(size_t link, const Message& message) {
     links_swept_ = 0;
     ++context_.sweeps;
   }
+  return weighty;
 }
 
 Message Agent::Tick(Instant now) {
@@ -231,9 +232,10 @@ bool Agent::Exchange() {
   }
   const bool arrived = std::exchange(weight_arrived_, false);
   const bool hurried = std::exchange(input_changed_, false);
-  const bool shares = options_.lock_step || hurried ||
-                      options_.protocol.algorithm == Algorithm::kPlain ||
-                      pacer_.Shares(mass_.available_weight());
+  const bool shares = options_.lock_step ||
+                      pacer_.Shares(listened_, mass_.available_weight()) ||
+                      hurried ||
+                      options_.protocol.algorithm == Algorithm::kPlain;
   if (!shares) {
     if (arrived) mass_.AbsorbOnly();
     return arrived;
@@ -281,8 +283,7 @@ bool Agent::settled() const {
 
 Instant Agent::next_tick() const {
   if (links_.empty() && task_->busy()) return last_tick_;
-  return pacer_.NextRound(mass_.available_weight(),
-                          options_.protocol.heartbeat);
+  return pacer_.NextRound(mass_.available_weight());
 }
 
 absl::Status Agent::SetInput(std::span<const double> input) {

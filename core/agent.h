@@ -94,7 +94,7 @@ class Agent {
   uint64_t LifeOn(size_t link) const;
   bool SwitchIncarnation(InLink& link, uint64_t incarnation);
   bool LearnRecords(const Message& message);
-  void Apply(size_t link, const Message& message);
+  bool Apply(size_t link, const Message& message);
 
   void WatchLinks();
   bool UpdateView();

@@ -20,51 +20,68 @@ class Pacer {
   // Rounds without news, here or upstream, after which an agent is at rest.
   static constexpr uint32_t kRoundsToRest = 64;
 
-  // The wait before sums are repeated while there is news.
-  static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);
+  explicit Pacer(Duration heartbeat) : heartbeat_(heartbeat) {}
 
-  // A message arrived, from a sender that has been quiet for so long.
-  void Hear(uint32_t quiet_rounds, bool brought_something) {
+  // A message arrived from a sender that has been quiet for so long, `stride`
+  // rounds after the last one on its link.
+  void Hear(uint32_t quiet_rounds, uint64_t stride, bool brought_weight) {
     if (quiet_rounds < kRoundsToRest - 1) {
       urgent_ |= at_rest();
       quiet_rounds_ = std::min(quiet_rounds_, quiet_rounds);
     }
-    fed_ |= brought_something;
+    fed_ |= brought_weight;
+    rounds_heard_ += std::min<uint64_t>(stride, 16);
+    ++messages_heard_;
   }
 
   // Something happened here that should go out at once.
   void Hurry() {
     urgent_ = true;
     quiet_rounds_ = 0;
-    hungry_rounds_ = 0;
+    repeats_ = 0;
   }
 
   // Decides whether the coming round gives shares.
-  bool Shares(double weight) {
+  bool Shares(Instant now, double weight) {
     if (weight >= enough_weight_) {
-      enough_weight_ = std::clamp(weight / 2, enough_weight_, kMostWeight);
-      return true;
+      enough_weight_ =
+          std::clamp(weight * kMostWeight, enough_weight_, kMostWeight);
+    } else if (fed_ && now - last_share_ > 2 * heartbeat_) {
+      // On an unbalanced graph some agents never see much weight.
+      enough_weight_ = weight * kMostWeight;
+    } else {
+      return false;
     }
-    // On an unbalanced graph some agents never see much weight.
-    if (fed_) enough_weight_ *= 0.9;
-    return false;
+    last_share_ = now;
+    repeats_ = 0;
+    fed_ = false;
+    return true;
   }
 
   void EndRound(Instant now, bool news) {
     quiet_rounds_ = news ? 0 : std::min(quiet_rounds_ + 1, kRoundsToRest);
-    hungry_rounds_ = fed_ ? 0 : std::min(hungry_rounds_ + 1, 1U << 12);
+    repeats_ = std::min(repeats_ + 1, 1U << 16);
     last_round_ = now;
-    urgent_ = fed_ = false;
+    urgent_ = false;
+    if (messages_heard_ >= 32) {
+      rounds_heard_ /= 2;
+      messages_heard_ /= 2;
+    }
   }
 
-  Instant NextRound(double weight, Duration heartbeat) const {
+  Instant NextRound(double weight) const {
     if (urgent_) return last_round_;
-    if (at_rest()) return last_round_ + heartbeat;
+    if (at_rest()) return last_round_ + heartbeat_;
     if (fed_ && weight >= enough_weight_) return last_round_;
-    // The longer nothing comes, the less often it is worth repeating.
-    const uint32_t patience = std::max(hungry_rounds_ / 16, 1U);
+    // Where in-links are lossy, out-links probably are too, and repeats are
+    // worth more. The longer they bring nothing, the less they are worth.
+    const double tries = std::clamp(
+        static_cast<double>(rounds_heard_) / messages_heard_, 1.0, 16.0);
+    const double wait =
+        std::max(1.0, repeats_ / (4 * tries)) / std::min(tries * tries, 8.0);
     return last_round_ +
-           std::min(kRepeatAfter * patience * patience, heartbeat);
+           std::min(std::chrono::duration_cast<Duration>(kRepeatAfter * wait),
+                    heartbeat_);
   }
 
   bool at_rest() const { return quiet_rounds_ >= kRoundsToRest; }
@@ -74,12 +91,19 @@ class Pacer {
   // The mean weight is 1, so once sums get through, someone always has this.
   static constexpr double kMostWeight = 0.5;
 
-  double enough_weight_ = kMostWeight;
-  Instant last_round_{};
+  // The first wait before sums are repeated, where nothing is being lost.
+  static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);
+
   uint32_t quiet_rounds_ = 0;
-  uint32_t hungry_rounds_ = 0;
+  uint32_t rounds_heard_ = 1;
+  uint32_t messages_heard_ = 1;
+  uint32_t repeats_ = 0;
   bool urgent_ = true;
-  bool fed_ = false;
+  bool fed_ = false;  // Whether weight has arrived since the last share.
+  double enough_weight_ = kMostWeight;
+  Duration heartbeat_;
+  Instant last_round_{};
+  Instant last_share_{};
 };
 
 }  // namespace pushsum

@@ -11,6 +11,11 @@ namespace {
 // A flood of events must not keep the step from running.
 constexpr int kMostEventsPerStep = 256;
 
+// gRPC rounds its deadlines up to whole milliseconds, which is several rounds.
+// Shorter waits are naps, with a look at the queue between them.
+constexpr Duration kShortestQueueWait = std::chrono::microseconds(700);
+constexpr Duration kNap = std::chrono::microseconds(150);
+
 }  // namespace
 
 Loop::~Loop() {
@@ -79,6 +84,12 @@ void Loop::Run(const Step& step) {
   while (!stopping_) {
     const Instant due = step(Now());
     Duration wait = std::min(due - Now(), kLongestWait);
+    if (wait > Duration(0) && wait < kShortestQueueWait) {
+      // Handle what is there first: it may bring the step forward.
+      if (!HandleOne(Duration(0)))
+        std::this_thread::sleep_for(std::min(wait, kNap));
+      wait = Duration(0);
+    }
     for (int i = 0; i < kMostEventsPerStep && HandleOne(wait); ++i) {
       wait = Duration(0);
     }
