@@ -186,9 +186,10 @@ void Daemon::NoteTrouble(std::string& slot, const absl::Status& status) {
 
 v1::AgentStatus Daemon::Status(bool with_evidence) {
   v1::AgentStatus status;
+  const std::string expiry = security_.ExpiryWarning();
   loop_->Call([&] {
     status = node_->Status(with_evidence);
-    for (const std::string& trouble : {input_trouble_, disk_trouble_}) {
+    for (const std::string& trouble : {input_trouble_, disk_trouble_, expiry}) {
       if (!trouble.empty()) status.add_warnings(trouble);
     }
   });

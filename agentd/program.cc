@@ -23,8 +23,8 @@ absl::Status RunAgent(const AgentFlags& flags) {
       net::ServeMetrics(daemon.endpoint().metrics, security, [&] {
         return net::FormatMetrics(daemon.Status(/*with_evidence=*/false));
       }));
-  net::ServeUntilStopped([&] { return daemon.Reload(); },
-                         [&] { daemon.DoChores(); });
+  net::ServeUntilStopped(
+      security, [&] { return daemon.Reload(); }, [&] { daemon.DoChores(); });
   return absl::OkStatus();
 }
 

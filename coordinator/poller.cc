@@ -85,8 +85,9 @@ void Poller::Finish(const std::unique_ptr<Call>& call) {
 
   if (!call->outcome.ok()) {
     target.stub.reset();
-    target.trouble = absl::StrCat("no answer at ", target.destination.address,
-                                  ": ", call->outcome.error_message());
+    target.trouble = absl::StrCat(
+        "no answer at ", target.destination.address, ": ",
+        net::ExplainFailure(target.destination, security_, call->outcome));
   } else if (call->reply.id() != id || call->reply.cluster() != cluster_) {
     target.trouble = absl::StrCat(target.destination.address, " is agent '",
                                   call->reply.id(), "' of cluster '",

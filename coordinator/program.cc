@@ -62,7 +62,7 @@ absl::Status RunCoordinator(const CoordinatorFlags& flags) {
   PUSHSUM_ASSIGN_OR_RETURN(const auto server, net::Server::Start(options));
   net::Log(net::Level::kInfo, "listening", "listening on ", server->address());
 
-  net::ServeUntilStopped(options.reload);
+  net::ServeUntilStopped(security, options.reload);
   observer.Stop();
   return absl::OkStatus();
 }

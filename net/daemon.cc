@@ -116,7 +116,8 @@ absl::Status LogReload(absl::Status status) {
   return status;
 }
 
-void ServeUntilStopped(const std::function<absl::Status()>& reload,
+void ServeUntilStopped(const Security& security,
+                       const std::function<absl::Status()>& reload,
                        const std::function<void()>& chores) {
   const Duration pause =
       chores ? Duration(std::chrono::milliseconds(100)) : std::chrono::hours(1);
@@ -125,6 +126,7 @@ void ServeUntilStopped(const std::function<absl::Status()>& reload,
     if (signal == SIGINT || signal == SIGTERM) break;
     if (signal == SIGHUP) reload().IgnoreError();
     if (chores) chores();
+    security.LogExpiry();
   }
   Log(Level::kInfo, "stopping", "stopping");
 }

@@ -49,8 +49,9 @@ void RaiseFileLimit();
 absl::Status LogReload(absl::Status status);
 
 // Returns on SIGINT or SIGTERM. Until then, reloads on SIGHUP and does any
-// chores ten times a second.
-void ServeUntilStopped(const std::function<absl::Status()>& reload,
+// chores ten times a second, and warns as the certificate nears its end.
+void ServeUntilStopped(const Security& security,
+                       const std::function<absl::Status()>& reload,
                        const std::function<void()>& chores = {});
 
 }  // namespace pushsum::net

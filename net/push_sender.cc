@@ -142,6 +142,8 @@ void PushSender::Opened(Stream* stream) {
 
 void PushSender::Ended(Stream* stream, const grpc::Status& status) {
   const Instant now = Now();
+  // Asked at every failure, since the cause takes a while to find.
+  const std::string cause = ExplainFailure(destination_, security_, status);
   if (stream == open_) {
     down_since_ = now;
     // A peer that ends every stream at once must not be dialled in a spin.
@@ -155,7 +157,7 @@ void PushSender::Ended(Stream* stream, const grpc::Status& status) {
              !std::exchange(warned_, true)) {
     Log(Level::kWarning, "unreachable", "cannot reach ",
         destination_.identity.Describe(), " at ", destination_.address,
-        ", and will keep trying: ", status.error_message());
+        ", and will keep trying: ", cause);
   }
   for (Stream** slot : {&open_, &first_attempt_, &second_attempt_}) {
     if (*slot == stream) *slot = nullptr;

@@ -16,7 +16,7 @@ absl::Status RunProxy(const net::DaemonFlags& flags) {
       const auto metrics,
       net::ServeMetrics(relay.endpoint().metrics, security,
                         [&] { return net::FormatMetrics(*relay.Update()); }));
-  net::ServeUntilStopped([&] { return relay.Reload(); });
+  net::ServeUntilStopped(security, [&] { return relay.Reload(); });
   return absl::OkStatus();
 }
 
