@@ -87,6 +87,7 @@ bool Observer::stopped() const {
 void Observer::Run(const net::Security& security) {
   const Instant started = net::Now();
   Poller poller(security);
+  Duration last_took{};
   std::shared_ptr<const net::Deployment> polled;
   std::unique_lock lock(mutex_);
   while (!stopped_) {
@@ -107,7 +108,10 @@ void Observer::Run(const net::Security& security) {
     }
     latest_ = std::move(status);
     published_.notify_all();
-    Pause(lock, net::Now() - begun);
+    // One slow wave, such as the first, says little about the next.
+    const Duration took = net::Now() - begun;
+    Pause(lock, std::min(took, last_took));
+    last_took = took;
   }
 }
 

@@ -197,10 +197,9 @@ void Agent::RequestEpoch() {
 }
 
 void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
-  const bool awaiting = std::ranges::any_of(links_, [](const InLink& link) {
-    return link.state == LinkState::kAwaited;
-  });
-  if (settled() && !awaiting) {
+  // What a few early starters agreed on is not worth keeping.
+  ever_whole_ |= context_.members == options_.cluster_size && round_ > 0;
+  if (settled() && (ever_whole_ || listened_ > 2 * options_.protocol.give_up)) {
     last_good_ = std::make_unique<LastGood>(
         LastGood{std::vector<double>(task_->dimension()), task_->Read(mass_)});
     task_->Estimate(mass_, 0, last_good_->estimate);

@@ -121,6 +121,7 @@ class Agent {
   bool must_publish_ = false;
   bool input_changed_ = false;
   bool left_ = false;
+  bool ever_whole_ = false;
 
   uint64_t round_ = 0;
   Instant last_tick_{};

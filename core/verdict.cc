@@ -123,9 +123,11 @@ bool IsProven(const Part& part, const ReportsById& earlier) {
 }
 
 // One member's failure may be a passing one, with the cure still on a link.
-bool HasFailed(const Part& part) {
-  return IsWhole(part) && std::ranges::none_of(part, [](const Report* member) {
-           return member->readout.failure.empty();
+bool HasFailed(const Part& part, const ReportsById& earlier) {
+  return IsWhole(part) && std::ranges::none_of(part, [&](const Report* member) {
+           const auto then = earlier.find(member->id);
+           return member->readout.failure.empty() || then == earlier.end() ||
+                  then->second->readout.failure.empty();
          });
 }
 
@@ -162,7 +164,8 @@ Verdict Describe(std::span<const std::string> ids,
 
 // Fills in the reason and returns true if the cluster is stalled.
 bool FindStall(size_t cluster_size, std::span<const Report> reports,
-               const std::vector<Part>& parts, Verdict& verdict) {
+               const std::vector<Part>& parts, const ReportsById& earlier,
+               Verdict& verdict) {
   if (reports.empty()) {
     verdict.reason = "no agent answers";
     return true;
@@ -170,7 +173,7 @@ bool FindStall(size_t cluster_size, std::span<const Report> reports,
   const bool joining = std::ranges::any_of(reports, IsStillJoining);
   for (const Part& part : parts) {
     const bool everyone = part.size() == cluster_size;
-    if (HasFailed(part) && (everyone || !joining)) {
+    if (HasFailed(part, earlier) && (everyone || !joining)) {
       verdict.reason = part[0]->readout.failure;
       verdict.hopeless = everyone;
       return true;
@@ -239,12 +242,12 @@ Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
               std::span<const Report> later) {
   const std::vector<Part> parts = SplitByEpoch(later);
   Verdict verdict = Describe(ids, later, parts);
-  if (FindStall(ids.size(), later, parts, verdict)) {
+  const ReportsById before = IndexReports(earlier);
+  if (FindStall(ids.size(), later, parts, before, verdict)) {
     verdict.state = State::kStalled;
     return verdict;
   }
 
-  const ReportsById before = IndexReports(earlier);
   const bool proven = std::ranges::all_of(
       parts, [&](const Part& part) { return IsProven(part, before); });
   if (proven && parts.size() == 1 && verdict.missing.empty()) {

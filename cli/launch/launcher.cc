@@ -31,6 +31,10 @@ std::string IfLoopback(const std::string& address) {
   return net::IsLoopback(address) ? address : "";
 }
 
+bool SamePort(const std::string& a, const std::string& b) {
+  return a.substr(a.rfind(':') + 1) == b.substr(b.rfind(':') + 1);
+}
+
 }  // namespace
 
 void LaunchFlags::AddTo(net::Command& command) {
@@ -106,8 +110,15 @@ absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
   auto placed = std::exchange(book_.agents, {});
   for (const config::AgentConfig& agent : cluster.agents) {
     config::Endpoint& endpoint = book_.agents[agent.id] = placed[agent.id];
-    PUSHSUM_RETURN_IF_ERROR(
-        Place(net::Identity::Agent(agent.id), agent.endpoint, endpoint, plans));
+    // So is one that has stopped, if the file moves it.
+    const net::Identity identity = net::Identity::Agent(agent.id);
+    if (children_.pid(identity.Describe()) == 0 &&
+        !net::IsListening(endpoint.address) &&
+        net::IsLoopback(agent.endpoint.address) &&
+        !SamePort(agent.endpoint.address, endpoint.address)) {
+      endpoint = {};
+    }
+    PUSHSUM_RETURN_IF_ERROR(Place(identity, agent.endpoint, endpoint, plans));
   }
 
   config::Endpoint coordinator = cluster.coordinator;

@@ -1,0 +1,66 @@
+"""Runs the benchmarks and prints one table."""
+
+import argparse
+import dataclasses
+import json
+import sys
+import tempfile
+from pathlib import Path
+from typing import Callable, Iterator
+
+from bench import core, daemons, learning, transport
+from bench.measure import Row
+
+BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
+    "throughput": transport.throughput, "loss": transport.loss, "mpi": transport.mpi,
+    "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
+    "logistic": learning.logistic, "rest": daemons.rest, "start": daemons.start,
+    "recovery": daemons.recovery, "large": daemons.large, "scale": core.scale,
+    "healing": core.healing}
+
+
+def figure(value: float, unit: str) -> str:
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    return number + ("" if unit in ("/s", "%") else " ") + unit
+
+
+def cells(row: Row) -> list[str]:
+    target = ""
+    for word, bound in (("at most", row.at_most), ("at least", row.at_least)):
+        if bound is not None:
+            limit = figure(bound, row.unit) if row.ratio is None else f"{bound:g}x"
+            target = f"{word} {limit}: {'met' if row.met else 'MISSED'}"
+    if row.baseline_value is None or row.ratio is None:
+        return [row.work, figure(row.value, row.unit), "", "", target]
+    return [row.work, figure(row.value, row.unit),
+            f"{row.baseline}, {figure(row.baseline_value, row.unit)}",
+            figure(row.ratio, "").strip() + "x", target]
+
+
+def table(rows: list[Row]) -> str:
+    """Aligned for a terminal, and valid Markdown."""
+    lines = [["work", "pushsum", "baseline", "ratio", "target"], *map(cells, rows)]
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument("--json", action="store_true", help="print the rows as JSON")
+    parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=list(BENCHMARKS))
+    parser.add_argument("--repeats", type=int, default=5, help="how many figures make a median")
+    options = parser.parse_args()
+    rows: list[Row] = []
+    for name in options.only:
+        print(f"measuring {name}", file=sys.stderr)
+        with tempfile.TemporaryDirectory() as folder:
+            rows.extend(BENCHMARKS[name](Path(folder), max(options.repeats, 1)))
+    if options.json:
+        print(json.dumps([{**dataclasses.asdict(row), "ratio": row.ratio, "met": row.met}
+                          for row in rows]))
+    else:
+        print(table(rows))
+
+
+main()

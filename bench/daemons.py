@@ -1,0 +1,69 @@
+"""Whole clusters of real processes: at rest, from start to exit, healing, and large."""
+
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+from typing import Iterator
+
+from bench.clusters import up, write_cluster
+from bench.measure import BIN, Row, cpu_seconds, medians, memory_megabytes, run
+
+
+def rest(folder: Path, repeats: int) -> Iterator[Row]:
+    with up(write_cluster(folder, range(8))) as cluster:
+        pids = [agent["pid"] for agent in cluster.agents]
+        time.sleep(2)
+        before = [cpu_seconds(pid) for pid in pids]
+        time.sleep(10)
+        busiest = max(cpu_seconds(pid) - start for pid, start in zip(pids, before)) / 10
+        yield Row("settled agent, CPU", 100 * busiest, "%", at_most=0.5)
+        yield Row("settled agent, resident", max(map(memory_megabytes, pids)), "MB", at_most=25)
+
+
+def timed_run(path: Path, answer: str) -> float:
+    done = run(BIN / "pushsum", "run", path, "--timeout", "10m")
+    assert f"answer: {answer}" in done.output, done.output
+    return done.seconds
+
+
+def start(folder: Path, repeats: int) -> Iterator[Row]:
+    path = write_cluster(folder, range(8), loss=0.3)
+    (seconds,) = medians(repeats, lambda: timed_run(path, "3.5\n"))
+    yield Row("pushsum run, 8 agents, 30% loss, start to exit", seconds, "s", at_most=1)
+
+
+def recovery(folder: Path, repeats: int) -> Iterator[Row]:
+    with up(write_cluster(folder, range(8), loss=0.3)) as cluster:
+        pid = cluster.agents[7]["pid"]
+        command = Path(f"/proc/{pid}/cmdline").read_text().split("\0")[:-1]
+        os.kill(pid, signal.SIGKILL)
+        killed = time.monotonic()
+        assert "answer: 3\n" in cluster.command("wait", "--partial")
+        returned = time.monotonic()
+        with subprocess.Popen(command) as agent:
+            try:
+                assert "answer: 3.5\n" in cluster.command("wait")
+                whole = time.monotonic()
+            finally:
+                agent.terminate()
+    yield Row("survivors exact after kill -9, 30% loss", returned - killed, "s", at_most=15)
+    yield Row("everyone exact after the return", whole - returned, "s", at_most=3)
+
+
+def large(folder: Path, repeats: int) -> Iterator[Row]:
+    begun = time.monotonic()
+    with up(write_cluster(folder, range(200))) as cluster:
+        seconds = time.monotonic() - begun
+        assert "answer: 99.5\n" in cluster.command("wait")
+        pid = cluster.info["coordinator_pid"]
+        before = cpu_seconds(pid)
+        time.sleep(5)
+        load = (cpu_seconds(pid) - before) / 5
+        share = max(memory_megabytes(agent["pid"], "Pss") for agent in cluster.agents)
+    yield Row("200 real daemons, start to converged", seconds, "s")
+    yield Row("one of them, share of memory", share, "MB")
+    yield Row("their coordinator, CPU once settled", 100 * load, "%")
+    path = write_cluster(folder, range(4), dimension=1_000_000, loss=0.3)
+    yield Row("pushsum run, 4 agents, d = 1,000,000, 30% loss", timed_run(path, "[1.5, 1.5"), "s")

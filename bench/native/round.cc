@@ -1,0 +1,62 @@
+// One agent's round at d = 1,000,000 with three links in and out, beside a
+// memcpy of the same bytes.
+
+#include <benchmark/benchmark.h>
+
+#include <cstring>
+#include <vector>
+
+#include "core/agent.h"
+#include "core/average.h"
+#include "net/push_codec.h"
+
+namespace pushsum {
+namespace {
+
+constexpr size_t kDimension = 1'000'000;
+constexpr size_t kLinks = 3;
+
+// Takes three messages in, checks them, runs the round and serialises it.
+void AgentRound(benchmark::State& state) {
+  AgentOptions options;
+  options.senders = {"a", "b", "c"};
+  options.out_degree = kLinks;
+  options.protocol.membership = MembershipMode::kFixed;
+  options.lock_step = true;
+  Agent agent(options, std::make_unique<Average>(std::vector(kDimension, 1.0)));
+  std::vector<std::vector<double>> sums(2 * kLinks,
+                                        std::vector(kDimension + 2, 0.0));
+  net::RoundEncoder encoder;
+  uint64_t round = 0;
+  while (state.KeepRunning()) {
+    ++round;
+    for (size_t link = 0; link < kLinks; ++link) {
+      // New weight and a moving estimate, as while converging.
+      std::vector<double>& high = sums[2 * link];
+      high[0] = static_cast<double>(round * round);
+      high[kDimension] = high[kDimension + 1] = static_cast<double>(round) / 3;
+      const Message message{
+          {.incarnation = 1, .round = round}, {high, sums[2 * link + 1]}, {}};
+      if (agent.Receive(link, message) != Receipt::kApplied)
+        state.SkipWithError("refused");
+    }
+    benchmark::DoNotOptimize(encoder.Encode(agent.Tick(Instant(0))));
+  }
+}
+BENCHMARK(AgentRound)->MinTime(0.3);
+
+// In arrays of d doubles, a round must read 3 messages (6), read and write 3
+// rhos (12), read and write sigma (4), read the input (1), write z (1) and
+// write one message (2). A memcpy of 13 arrays reads and writes those 26.
+void CopyOfARound(benchmark::State& state) {
+  const std::vector<double> from(13 * kDimension, 1.0);
+  std::vector<double> to(from.size(), 2.0);
+  while (state.KeepRunning()) {
+    std::memcpy(to.data(), from.data(), from.size() * sizeof(double));
+    benchmark::ClobberMemory();
+  }
+}
+BENCHMARK(CopyOfARound)->MinTime(0.3);
+
+}  // namespace
+}  // namespace pushsum

@@ -1,0 +1,144 @@
+"""Daemons against the transport under them."""
+
+import itertools
+import socket
+import subprocess
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Iterator
+
+from bench.clusters import Running, up, write_cluster
+from bench.measure import BIN, Row, cpu_seconds, medians, run
+
+SECONDS = 1.5
+APPLIED = "pushsum_agent_pushes_applied_total"
+
+
+def push_bytes(dimension: int) -> int:
+    """A push on a ring of 8: its sums, 8 membership records and the header."""
+    return 16 * (dimension + 2) + 8 * 32 + 95
+
+
+@contextmanager
+def kept_converging(cluster: Running, dimension: int) -> Iterator[None]:
+    """Streams new inputs to one agent, often enough that the cluster never settles."""
+    agent = cluster.agents[0]
+    stop = threading.Event()
+    command = [str(BIN / "pushsum"), "set", agent["id"], "-", "--address", agent["address"]]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as setter:
+        def feed() -> None:
+            assert setter.stdin
+            for line in itertools.cycle([b"5 " * dimension + b"\n", b"9 " * dimension + b"\n"]):
+                setter.stdin.write(line)
+                setter.stdin.flush()
+                if stop.wait(0.02):
+                    return
+
+        feeder = threading.Thread(target=feed)
+        feeder.start()
+        time.sleep(0.3)
+        try:
+            yield
+        finally:
+            stop.set()
+            feeder.join()
+
+
+def pushes_per_second(cluster: Running, dimension: int) -> float:
+    with kept_converging(cluster, dimension):
+        start, before = time.monotonic(), cluster.metric(APPLIED)
+        time.sleep(SECONDS)
+        end, after = time.monotonic(), cluster.metric(APPLIED)
+    return (after - before) / (end - start)
+
+
+def bare_ring(transport: str, size: int) -> float:
+    with ExitStack() as stack:
+        ports = []
+        for _ in range(8):
+            holder = stack.enter_context(socket.socket())
+            holder.bind(("127.0.0.1", 0))
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            ports.append(str(holder.getsockname()[1]))
+        ring = [stack.enter_context(subprocess.Popen(
+            [str(BIN / "bench-ring"), transport, own, following, str(size), str(SECONDS)],
+            stdout=subprocess.PIPE)) for own, following in zip(ports, ports[1:] + ports)]
+        for process in ring:
+            stack.callback(process.kill)
+        return sum(float(process.stdout.readline()) for process in ring if process.stdout)
+
+
+def throughput(folder: Path, repeats: int) -> Iterator[Row]:
+    for dimension in (1, 1000):
+        with up(write_cluster(folder, [1] * 8, "ring", dimension)) as cluster:
+            size = push_bytes(dimension)
+            ours, grpc, tcp = medians(repeats, partial(pushes_per_second, cluster, dimension),
+                                      partial(bare_ring, "grpc", size),
+                                      partial(bare_ring, "tcp", size))
+        work = f"ring of 8, pushes applied, d = {dimension:,}"
+        yield Row(work, ours, "/s", "bare gRPC streams", grpc, at_least=0.8)
+        yield Row(work, ours, "/s", "raw TCP", tcp)
+
+
+def cpu_per_push(cluster: Running) -> float:
+    pids = [agent["pid"] for agent in cluster.agents]
+    pids += [cluster.info["proxy_pid"]] if "proxy" in cluster.info else []
+    with kept_converging(cluster, 1):
+        pushes, cpu = cluster.metric(APPLIED), sum(map(cpu_seconds, pids))
+        time.sleep(SECONDS)
+        pushes, cpu = cluster.metric(APPLIED) - pushes, sum(map(cpu_seconds, pids)) - cpu
+    return 1e6 * cpu / pushes
+
+
+def proxy(folder: Path, repeats: int) -> Iterator[Row]:
+    with up(write_cluster(folder, [1] * 8, loss=0)) as proxied, \
+            up(write_cluster(folder, [1] * 8)) as direct:
+        through, without = medians(repeats, partial(cpu_per_push, proxied),
+                                   partial(cpu_per_push, direct))
+    yield Row("CPU per push through the proxy", through, "us", "direct links", without, at_most=2.2)
+
+
+class Changer:
+    """Times one input change after another, in milliseconds."""
+
+    def __init__(self, cluster: Running, dimension: int) -> None:
+        self.addresses = [agent["address"] for agent in cluster.agents]
+        self.dimension = dimension
+        self.values = itertools.cycle([9, 1])
+
+    def __call__(self) -> float:
+        done = run(BIN / "bench-latency", self.dimension, next(self.values), *self.addresses)
+        return 1e3 * float(done.output)
+
+
+def loss(folder: Path, repeats: int) -> Iterator[Row]:
+    with up(write_cluster(folder, [1] * 8, loss=0)) as cluster:
+        change = Changer(cluster, 1)
+
+        def at(rate: float) -> float:
+            cluster.command("fault", "set", "all", f"loss={rate}")
+            return change()
+
+        none, some, much = medians(5 * repeats, *(partial(at, rate) for rate in (0, 0.3, 0.6)))
+    yield Row("input change to 1e-9, 30% loss", some, "ms", "no loss", none, at_most=2)
+    yield Row("input change to 1e-9, 60% loss", much, "ms", "no loss", none, at_most=4)
+
+
+def allreduce_ms(dimension: int) -> float:
+    return 1e3 * float(run(
+        "mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 8, "--mca", "pml", "ob1",
+        "--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo",
+        "--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", 1,
+        BIN / "bench-allreduce", dimension, 101).output)
+
+
+def mpi(folder: Path, repeats: int) -> Iterator[Row]:
+    for dimension in (1, 100_000):
+        with up(write_cluster(folder, [1] * 8, dimension=dimension)) as cluster:
+            ours, theirs = medians(repeats, Changer(cluster, dimension),
+                                   partial(allreduce_ms, dimension))
+        yield Row(f"input change to 1e-9, no loss, d = {dimension:,}", ours, "ms",
+                  "MPI_Allreduce over TCP", theirs)

@@ -1,0 +1,33 @@
+"""pushsum chaos, and through it the whole protocol."""
+
+import re
+
+import pytest
+
+from harness import ROOT, pushsum, pushsum_json
+
+
+def test_no_history_breaks_a_promise():
+    tally = pushsum_json("chaos", "--seeds", 500)
+    assert tally["failures"] == [] and tally["seeds"] == 500
+    assert tally["verdicts_checked"] > 500 and tally["ended_split"] > 50
+
+
+@pytest.mark.parametrize("bug", ["ignore-epoch", "trust-agreement", "same-incarnation",
+                                 "single-doubles", "never-give-up"])
+def test_a_planted_bug_is_caught_and_its_seed_replays_it(bug):
+    done = pushsum("chaos", "--seeds", 200, "--plant", bug, code=1)
+    seed, reason = re.match(r"seed (\d+): (.*)", done.stdout).groups()
+    assert f"--seed {seed}" in done.stderr
+    assert reason in pushsum("chaos", "--seed", seed, "--plant", bug, code=1).stdout
+    pushsum("chaos", "--seed", seed)
+
+
+def test_membership_bytes_do_not_grow_with_the_cluster():
+    small, large = (pushsum_json("chaos", "--agents", n, "--seeds", 1) for n in (32, 128))
+    assert 512 < small["most_record_bytes"] <= 1024 and large["most_record_bytes"] <= 1024
+
+
+def test_a_users_own_cluster():
+    tally = pushsum_json("chaos", ROOT / "config/examples/greenhouse.yaml", "--seeds", 5)
+    assert tally["failures"] == [] and tally["verdicts_checked"] >= 5

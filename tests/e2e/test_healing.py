@@ -1,0 +1,126 @@
+"""Kills, restarts, partitions, joins and leaves, on real daemons."""
+
+import os
+import signal
+
+import pytest
+
+from harness import EIGHT, agents_of, assert_estimates, eventually, free_address, is_running, mean
+
+QUICK = {"heartbeat": "20ms", "give-up": "1s"}
+
+
+def ids(*numbers):
+    return [f"a{i}" for i in numbers]
+
+
+def has_parts(cluster, *parts):
+    """Waits until the cluster is partial with just these parts, each exact."""
+    def matches(status):
+        agents = status["agents"]
+        return all(agents[i]["members"] == len(part) for part in parts for i in part)
+    status = cluster.until("partial", matches)
+    for part in parts:
+        assert_estimates(status, mean([EIGHT[i] for i in part]), ids=ids(*part))
+    return status
+
+
+@pytest.fixture
+def eight(cluster_file, up):
+    def start(**topology):
+        cluster = up(cluster_file(agents=agents_of(EIGHT), faults={"loss": 0.3},
+                                  topology={"kind": "exponential", **topology}))
+        assert_estimates(cluster.wait(), mean(EIGHT))
+        return cluster
+    return start
+
+
+def test_kill_and_restart_with_default_settings(eight):
+    cluster = eight()
+    for name in ids(2, 5):
+        cluster.kill(name)
+    status = has_parts(cluster, [0, 1, 3, 4, 6, 7])
+    assert status["missing"] == ids(2, 5) and not status["agents"][2]["up"]
+    assert cluster.json("wait", "--partial")["members"] == 6
+    assert "missing: a2 and a5" in cluster.run("wait", "--timeout", "2s", code=1).stderr
+    for name in ids(2, 5):
+        cluster.restart(name)
+    assert_estimates(cluster.wait(), mean(EIGHT))
+
+
+@pytest.mark.parametrize("flags", [[], ["--one-way"]], ids=str)
+def test_a_partition_and_its_healing(eight, flags):
+    cluster = eight(**QUICK)
+    cluster.run("fault", "partition", *flags, "a0,a2,a4,a6")
+    has_parts(cluster, [0, 2, 4, 6], [1, 3, 5, 7])
+    cluster.run("fault", "heal")
+    assert_estimates(cluster.wait(), mean(EIGHT))
+
+
+def test_a_clean_shutdown_needs_no_waiting(eight):
+    cluster = eight(**{"give-up": "1h"})
+    cluster.kill("a7", signal.SIGTERM)
+    has_parts(cluster, range(7))
+
+
+def test_ninety_percent_loss_evicts_nobody(eight):
+    cluster = eight()
+    cluster.run("fault", "set", "all", "loss=0.9")
+    first = cluster.until("converged", lambda status: status["agents"][0]["at_rest"])["agents"][0]
+    # At rest a round is a heartbeat, so this is longer than the give-up time.
+    last = cluster.until("converged", lambda status: status["agents"][0]["rounds"] >
+                         first["rounds"] + 120)["agents"][0]
+    assert last["epoch"] == first["epoch"]
+
+
+def test_fixed_membership_waits_and_is_exact_after_a_restart(eight):
+    cluster = eight(membership="fixed", **QUICK)
+    cluster.kill("a3")
+    cluster.run("set", "a0", 100)
+    status = cluster.until("stalled", lambda status: "a3 -> a4" in status["reason"])
+    assert {link["from"] for link in status["links"] if link["state"] == "silent"} == {"a3"}
+    cluster.restart("a3")
+    assert_estimates(cluster.wait(), mean([100, *EIGHT[1:]]))
+
+
+@pytest.mark.parametrize("membership", ["heal", "fixed"])
+def test_join_and_leave_by_reloading(cluster_file, up, membership):
+    def write(inputs):
+        return cluster_file(agents=agents_of(inputs), faults={"loss": 0.3},
+                            topology={"kind": "ring", "membership": membership})
+    cluster = up(write([1, 2, 6]))
+    cluster.wait()
+    cluster.run("set", "a1", 3)
+    write([1, 2, 6, 10])
+    for name in ids(2, 0, 1):
+        cluster.run("reload", name)
+    assert_estimates(cluster.wait(), 5, ids=ids(0, 1, 2, 3))
+
+    write([7, 2])
+    cluster.run("reload")
+    assert_estimates(cluster.wait(), 5, ids=ids(0, 1))
+    eventually(lambda: not is_running(cluster.pids["a2"]))
+
+
+def test_a_bad_file_leaves_the_old_one_in_force(cluster_file, up):
+    path = cluster_file(agents=agents_of([1, 2, 6]), topology={"kind": "ring"})
+    cluster = up(path)
+    epoch = cluster.wait()["agents"][0]["epoch"]
+    path.write_text(path.read_text().replace("topology", "topolgy"))
+    assert "did you mean 'topology'?" in cluster.run("reload", code=2).stderr
+    os.kill(cluster.pids["a0"], signal.SIGHUP)
+    eventually(lambda: "the old cluster file stays in force" in cluster.log())
+    assert cluster.wait()["agents"][0]["epoch"] == epoch
+
+
+def test_a_restart_at_a_new_address(cluster_file, up):
+    agents = [{**agent, "address": free_address()} for agent in agents_of([1, 2, 6])]
+    cluster = up(cluster_file(agents=agents, topology={"kind": "ring"}))
+    cluster.wait()
+    cluster.kill("a1")
+    agents[1]["address"] = free_address()
+    cluster_file(agents=agents, topology={"kind": "ring"})
+    cluster.run("reload")
+    status = cluster.wait()
+    assert_estimates(status, 3)
+    assert status["agents"][1]["address"] == agents[1]["address"]
