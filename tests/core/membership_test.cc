@@ -88,6 +88,15 @@ TEST_F(Healing, WakingFromALongPauseEvictsNobody) {
   EXPECT_EQ(four_.agent(0).epoch(), epoch);
 }
 
+TEST(StartingUp, WhatEarlyStartersAgreedOnIsNotServedAsStale) {
+  Circle three({1, 2, 6}, CompleteLinks(3), {});
+  three.Run(120, [](Link link) { return link.from != 2 && link.to != 2; });
+  for (int round = 0; round < 40; ++round) {
+    three.Run(1);
+    for (const Report& report : three.Reports()) EXPECT_FALSE(report.stale);
+  }
+}
+
 TEST(FixedMembership, IsExactAgainAfterARestartInAnyEpoch) {
   Circle ring({1, 2, 6}, RingLinks(3), Circle::Fixed());
   for (uint64_t incarnation : {2000, 3, 4000}) {
