@@ -194,8 +194,12 @@ std::string DescribeTask(const Cluster& cluster) {
 }
 
 std::string ExplainMethod(const Cluster& cluster) {
-  if (cluster.task.kind != TaskKind::kMinimize) return "";
-  return WhyMethod(cluster.task);
+  const TaskConfig& task = cluster.task;
+  if (task.kind != TaskKind::kMinimize) return "";
+  std::string why = WhyMethod(task);
+  if (task.classes.size() != 2) return why;
+  return Concat(why, why.empty() ? "" : "; ", "a positive prediction means ",
+                Quoted(task.classes[1]));
 }
 
 }  // namespace pushsum::config

@@ -44,7 +44,8 @@ double ToleranceOf(const TaskConfig& task);
 // Agents work together only if their lines are equal.
 std::string DescribeTask(const Cluster& cluster);
 
-// Why `algorithm: auto` chose as it did; empty if there was no choice to make.
+// Why `algorithm: auto` chose as it did, and which class is positive; empty if
+// there was no choice to make.
 std::string ExplainMethod(const Cluster& cluster);
 
 }  // namespace pushsum::config
