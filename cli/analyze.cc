@@ -111,18 +111,36 @@ std::string DescribeTheorem(const Theory& theory, const Bounds& bounds) {
                         bounds.window(), constants->lipschitz,
                         constants->radius, constants->step, theory.optimum));
   }
+  const double promised =
+      bounds.RoundsToPromise(theory.sum_of_norms, theory.target_error);
   const std::string promise = absl::StrCat(
       "promises an error of ", ThreeDigits(theory.target_error), " after ",
-      FromLog(bounds.RoundsToPromise(theory.sum_of_norms, theory.target_error)),
-      " rounds, with the sum of the inputs' norms, ",
-      ThreeDigits(theory.sum_of_norms), ", in place of their sum");
-  const uint64_t rounds = theory.checkpoints.back().round;
-  return Labelled("Theorem 1", promise) +
-         Labelled("measured",
-                  theory.rounds_to_target
-                      ? "it took " + Counted(*theory.rounds_to_target, "round")
-                      : "not there after " + Counted(rounds, "round") +
-                            "; --rounds runs more");
+      FromLog(promised), " rounds, a digit every ",
+      FromLog(bounds.RoundsPerDigit()), " (with the sum of the inputs' norms, ",
+      ThreeDigits(theory.sum_of_norms), ", in place of their sum)");
+  std::string measured =
+      theory.rounds_to_target
+          ? "it took " + Counted(*theory.rounds_to_target, "round")
+          : "not there after " +
+                Counted(theory.checkpoints.back().round, "round");
+  if (theory.rounds_per_digit) {
+    measured += ", a digit every " + ThreeDigits(*theory.rounds_per_digit);
+  }
+  if (!theory.rounds_to_target) measured += "; --rounds runs more";
+  return Labelled("Theorem 1", promise) + Labelled("measured", measured);
+}
+
+std::string DescribeLemmas(const Bounds& bounds, uint64_t round) {
+  const uint64_t windows = round / bounds.window();
+  const bool near_one = windows > 0 && bounds.Delta(round) > -1e-3;
+  const std::string delta =
+      near_one ? "1 - " + FromLog(std::log10(windows) + bounds.LeastEntry())
+               : FromLog(bounds.Delta(round));
+  return Labelled("Lemma 1", absl::StrCat("the least entry is at least ",
+                                          FromLog(bounds.LeastEntry()),
+                                          " from round ", bounds.window())) +
+         Labelled("Lemma 2", absl::StrCat("delta is at most gamma^", windows,
+                                          " = ", delta, " in round ", round));
 }
 
 std::string DescribeTheory(const config::Cluster& cluster, const Theory& theory,
@@ -130,7 +148,7 @@ std::string DescribeTheory(const config::Cluster& cluster, const Theory& theory,
   const Checkpoint& last = theory.checkpoints.back();
   const size_t nodes = cluster.agents.size() + cluster.links.size();
   std::string text = absl::StrCat(
-      cluster.name, ": ", Counted(last.round, "round"), " of Algorithm ",
+      TitleOf(cluster), ": ", Counted(last.round, "round"), " of Algorithm ",
       theory.constants ? 4 : 3, " with fixed membership\n");
   for (const std::string& note : theory.notes) text += Labelled("note", note);
   text += Labelled(
@@ -147,15 +165,8 @@ std::string DescribeTheory(const config::Cluster& cluster, const Theory& theory,
                             FromLog(bounds.LeastEntry())));
   text += Labelled("matrices", "give the agents' z and w to within " +
                                    ThreeDigits(theory.mismatch));
-  text += "\n" + DescribeCheckpoints(theory, bounds) + "\n";
-  text += Labelled("Lemma 1", absl::StrCat("the least entry is at least ",
-                                           FromLog(bounds.LeastEntry()),
-                                           " from round ", bounds.window()));
-  text += Labelled("Lemma 2", absl::StrCat("delta is at most gamma^",
-                                           last.round / bounds.window(), " = ",
-                                           FromLog(bounds.Delta(last.round)),
-                                           " in round ", last.round));
-  return text + DescribeTheorem(theory, bounds) +
+  return text + "\n" + DescribeCheckpoints(theory, bounds) + "\n" +
+         DescribeLemmas(bounds, last.round) + DescribeTheorem(theory, bounds) +
          DescribeMatrices(cluster, theory);
 }
 
@@ -212,7 +223,9 @@ net::Json TheoryToJson(const config::Cluster& cluster, const Theory& theory,
         {"target_error", theory.target_error},
         {"log10_rounds_promised",
          bounds.RoundsToPromise(theory.sum_of_norms, theory.target_error)},
-        {"rounds_measured", JsonOrNull(theory.rounds_to_target)}};
+        {"rounds_measured", JsonOrNull(theory.rounds_to_target)},
+        {"log10_rounds_per_digit_promised", bounds.RoundsPerDigit()},
+        {"rounds_per_digit_measured", JsonOrNull(theory.rounds_per_digit)}};
   }
   json["checkpoints"] = CheckpointsToJson(theory, bounds);
   return json;

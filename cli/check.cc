@@ -144,7 +144,7 @@ std::string DescribeNeeds(const config::Cluster& cluster,
 std::string DescribeCheckup(const config::Cluster& cluster,
                             const Checkup& found) {
   const analysis::Shape& shape = found.shape;
-  std::string text = cluster.name + " is valid: " + DescribeSize(cluster) +
+  std::string text = TitleOf(cluster) + " is valid: " + DescribeSize(cluster) +
                      "\n" + Labelled("task", config::DescribeTask(cluster));
   if (const std::string why = config::ExplainMethod(cluster); !why.empty()) {
     text += Labelled("", why);

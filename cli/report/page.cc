@@ -1,6 +1,6 @@
 #include "cli/report/page.h"
 
-#include <algorithm>
+#include <cmath>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
@@ -58,10 +58,12 @@ std::string OutcomeCell(const Experiment& experiment,
     return Concat("<td>", FormatRounds(*rounds),
                   *rounds == 1 ? " round" : " rounds", "</td>");
   }
-  const auto end = series.Spreads().back();
-  // Where another algorithm arrived, Algorithm 1 has had time enough.
-  if (series.name == "plain" && panel.loss > 0.0 &&
-      panel.series.back().RoundsTo(experiment.goal)) {
+  const auto spreads = series.Spreads();
+  const auto end = spreads.back();
+  // An error that has stopped falling is Algorithm 1's bias.
+  if (series.name == "plain" && end.round > 10 &&
+      std::abs(spreads[3 * spreads.size() / 4].median / end.median - 1) <
+          1e-3) {
     return absl::StrFormat(R"(<td class="wrong">off by %.3g%%</td>)",
                            100 * end.median);
   }
@@ -115,7 +117,7 @@ std::string PageHeader(const config::Cluster& cluster) {
                   "</dd></div>\n");
   };
   return Concat(R"(<header><div class="kind">pushsum report</div><h1>)",
-                AsHtmlText(cluster.name), "</h1>\n<dl>",
+                AsHtmlText(TitleOf(cluster)), "</h1>\n<dl>",
                 fact("Network", DescribeSize(cluster)),
                 fact("Task", config::DescribeTask(cluster)),
                 fact("Faults in the file", DescribeFaultPlan(cluster)),
@@ -133,7 +135,7 @@ std::string ReportPage(const config::Cluster& cluster,
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>)",
-             AsHtmlText(cluster.name), ": pushsum report</title>\n<style>",
+             AsHtmlText(TitleOf(cluster)), ": pushsum report</title>\n<style>",
              kReportStyle, "</style></head><body>\n", PageHeader(cluster));
   for (const Experiment& experiment : experiments) {
     html += ExperimentSection(experiment);

@@ -15,11 +15,11 @@ using absl::StrAppendFormat;
 // In the units of the viewBox.
 struct PlotFrame {
   static constexpr double kWidth = 300;
-  static constexpr double kHeight = 250;
-  static constexpr double kLeft = 42;
+  static constexpr double kHeight = 290;
+  static constexpr double kLeft = 46;
   static constexpr double kRight = kWidth - 14;
   static constexpr double kTop = 10;
-  static constexpr double kBottom = kHeight - 40;
+  static constexpr double kBottom = kHeight - 44;
 };
 
 // The least of 1, 2 and 5 times a power of ten that is at least `size`.
@@ -75,7 +75,7 @@ class PlotAxes : PlotFrame {
       StrAppendFormat(&svg,
                       R"(<path class="axis" d="M%.1f %gv4"/>)"
                       R"(<text class="x" x="%.1f" y="%g">%s</text>)",
-                      X(round), kBottom, X(round), kBottom + 17,
+                      X(round), kBottom, X(round), kBottom + 19,
                       FormatRounds(round));
     }
     StrAppendFormat(&svg,
@@ -106,8 +106,11 @@ class PlotAxes : PlotFrame {
 };
 
 std::string DrawSeries(const analysis::Series& series, const PlotAxes& axes,
-                       double floor) {
-  const std::vector<analysis::Series::Spread> spreads = series.Spreads();
+                       const analysis::Experiment& experiment) {
+  std::vector<analysis::Series::Spread> spreads = series.Spreads();
+  // Round 0 has no place on a logarithmic axis.
+  if (experiment.log_rounds && spreads.size() > 1)
+    spreads.erase(spreads.begin());
   const auto point = [&](uint64_t round, double error) {
     return absl::StrFormat("%.1f,%.1f ", axes.X(round), axes.Y(error));
   };
@@ -121,7 +124,7 @@ std::string DrawSeries(const analysis::Series& series, const PlotAxes& axes,
   for (const auto& spread : spreads) {
     end = spread;
     line += point(spread.round, spread.median);
-    if (spread.median <= floor) break;
+    if (spread.median <= experiment.floor) break;
   }
   return absl::StrFormat(
       R"(<g class="%s"><title>%s</title><polygon points="%s"/>)"
@@ -139,7 +142,7 @@ std::string PlotPanel(const analysis::Experiment& experiment,
       R"(<svg viewBox="0 0 %g %g" role="img" aria-label="%s">%s)",
       PlotFrame::kWidth, PlotFrame::kHeight, label, axes.Draw());
   for (const analysis::Series& series : panel.series) {
-    svg += DrawSeries(series, axes, experiment.floor);
+    svg += DrawSeries(series, axes, experiment);
   }
   return svg + "</svg>";
 }

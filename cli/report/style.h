@@ -45,10 +45,10 @@ section {
 .key svg { width: 28px; height: 10px; margin-right: 8px; }
 .panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(220px, 1fr)); gap: 14px 8px; }
 figure { margin: 0; max-width: 440px; }
-figcaption { padding-left: 14%; font-weight: 600; }
+figcaption { padding-left: 15.3%; font-weight: 600; }
 figure svg { display: block; width: 100%; overflow: visible; }
-text { fill: var(--soft); font-size: 12px; }
-tspan { font-size: 9px; }
+text { fill: var(--soft); font-size: 13.5px; }
+tspan { font-size: 10px; }
 .x { text-anchor: middle; }
 .y { text-anchor: end; }
 .grid { stroke: var(--rule); }

@@ -11,6 +11,11 @@
 
 namespace pushsum::cli {
 
+std::string TitleOf(const config::Cluster& cluster) {
+  if (cluster.name != config::Cluster().name) return cluster.name;
+  return cluster.path.substr(cluster.path.rfind('/') + 1);
+}
+
 std::string DescribeSize(const config::Cluster& cluster) {
   return Counted(cluster.agents.size(), "agent") + ", " +
          Counted(cluster.links.size(), "link");

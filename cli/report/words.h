@@ -11,6 +11,9 @@
 
 namespace pushsum::cli {
 
+// The cluster's name, or its file's where it has none.
+std::string TitleOf(const config::Cluster& cluster);
+
 // "8 agents, 24 links".
 std::string DescribeSize(const config::Cluster& cluster);
 

@@ -64,6 +64,10 @@ double Bounds::RoundsToPromise(double sum_of_norms, double error) const {
   return windows + std::log10(window_);
 }
 
+double Bounds::RoundsPerDigit() const {
+  return std::log10(window_ * std::numbers::ln10) - LogDecay();
+}
+
 double Bounds::MixingError(double lipschitz) const {
   // Of 1 - gamma^(1 / window).
   double complement = LogDecay() - std::log10(window_);

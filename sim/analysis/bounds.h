@@ -47,6 +47,9 @@ class Bounds {
   // The first round for which that is at most `error`.
   double RoundsToPromise(double sum_of_norms, double error) const;
 
+  // The rounds in which it falls tenfold, in the long run.
+  double RoundsPerDigit() const;
+
   // Lemma 4. Like Theorem 2, it is infinite for a single agent.
   double MixingError(double lipschitz) const;
 

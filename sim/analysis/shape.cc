@@ -15,6 +15,21 @@ DegreeRange RangeOfDegrees(const Adjacency& graph) {
   return range;
 }
 
+// Whether each agent's links are agent 0's, turned: as in a ring, and in the
+// exponential and complete graphs.
+bool LooksTheSameFromEveryAgent(const Adjacency& out) {
+  const size_t n = out.size();
+  std::vector<bool> is_offset(n);
+  for (uint32_t next : out[0]) is_offset[next] = true;
+  for (size_t i = 1; i < n; ++i) {
+    if (out[i].size() != out[0].size()) return false;
+    for (uint32_t next : out[i]) {
+      if (!is_offset[(next + n - i) % n]) return false;
+    }
+  }
+  return true;
+}
+
 // A search both ways from v bounds every u's reach, its hops to the agent
 // farthest from it:
 //   max(hops(u, v), reach(v) - hops(v, u)) <= reach(u) <= hops(u, v) + reach(v)
@@ -51,8 +66,9 @@ Shape MeasureShape(size_t agents, std::span<const Link> links, double work) {
   const Adjacency out = Adjacency::Out(agents, links);
   const Adjacency in = Adjacency::In(agents, links);
   Shape shape = {.in = RangeOfDegrees(in), .out = RangeOfDegrees(out)};
-  if (shape.out.least + 1 == agents) {
-    shape.least_diameter = shape.most_diameter = agents > 1 ? 1 : 0;
+  if (LooksTheSameFromEveryAgent(out)) {
+    shape.least_diameter = shape.most_diameter =
+        std::ranges::max(HopsFrom(out, 0));
     return shape;
   }
   const auto per_search = static_cast<double>(2 * (links.size() + 4 * agents));

@@ -191,10 +191,15 @@ absl::Status AnalyzeAverage(const config::Cluster& cluster,
     }
     return worst;
   };
+  const double first_error = error();
   const auto arrived = [&] {
-    if (!theory.rounds_to_target && error() <= theory.target_error) {
-      theory.rounds_to_target = sim.rounds();
+    if (theory.rounds_to_target) return true;
+    const double now = error();
+    if (now <= theory.target_error) theory.rounds_to_target = sim.rounds();
+    if (now > 0 && now < first_error) {
+      theory.rounds_per_digit = sim.rounds() / std::log10(first_error / now);
     }
+
     return theory.rounds_to_target.has_value();
   };
   RunBesideMatrices(run, AffordableRounds(WorkOfMatrixRound(cluster), 1e5),

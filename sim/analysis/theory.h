@@ -65,6 +65,8 @@ struct Theory {
   double sum_of_norms = 0;
   double target_error = 0;  // The tolerance, as a distance.
   std::optional<uint64_t> rounds_to_target;
+  // The rounds in which the error fell tenfold, on the way to that target.
+  std::optional<double> rounds_per_digit;
 
   // For Theorem 2, which takes its place where dual averaging ran.
   std::optional<config::TheoremConstants> constants;
