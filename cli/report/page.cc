@@ -47,7 +47,6 @@ std::string SeriesKey(const analysis::Series& series) {
 }
 
 std::string OutcomeCell(const Experiment& experiment,
-                        const analysis::Panel& panel,
                         const analysis::Series& series) {
   for (const analysis::Trial& trial : series.trials) {
     if (trial.failure.empty()) continue;
@@ -84,7 +83,7 @@ std::string OutcomeTable(const Experiment& experiment) {
     html += "</tr>\n<tr><th scope=\"row\">" +
             SeriesKey(experiment.panels[0].series[k]) + "</th>";
     for (const analysis::Panel& panel : experiment.panels) {
-      html += OutcomeCell(experiment, panel, panel.series[k]);
+      html += OutcomeCell(experiment, panel.series[k]);
     }
   }
   return html + "</tr></table></div>\n";
