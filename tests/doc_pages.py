@@ -81,7 +81,8 @@ def shell_of(block, docker):
     if "fails" in block.words:
         text = f'set +e\n(\nset -e\n{text})\n_status=$?\nset -e\n[ "$_status" != 0 ]\n'
     if "up" in block.words:
-        text = start_cluster(f"pushsum up {block.words['up'] or 'config/examples/demo.yaml'}") + text
+        file = block.words["up"] or "config/examples/demo.yaml"
+        text = start_cluster(f"pushsum up {file}") + text
     return text
 
 

@@ -91,12 +91,10 @@ class Fleet:
     def run(self, *args, **options):
         return pushsum(*args, *self.flags, **options)
 
-    def status(self):
-        return json.loads(self.run("status", "--json").stdout)
-
     def until(self, state):
+        """The next answer in this state: converged or partial."""
         def look():
-            reply = self.run("status", "--json", code=None).stdout
+            reply = self.run("wait", "--partial", "--json", code=None).stdout
             return reply and (status := json.loads(reply))["state"] == state and status
         return eventually(look, timeout=120)
 

@@ -20,7 +20,7 @@ def assert_confined(container):
 
 
 def test_the_demo_is_exact_at_30_percent_loss_and_can_be_steered_and_stopped(shipped):
-    assert_estimates(pushsum_json("wait"), mean(INPUTS.values()))
+    assert_estimates(shipped.until("converged"), mean(INPUTS.values()))
     links = grpcurl("127.0.0.1:7301", "pushsum.v1.Proxy/GetStatus")["links"]
     dropped, offered = (sum(int(link[key]) for link in links) for key in ("dropped", "offered"))
     assert 0.25 < dropped / offered < 0.35
