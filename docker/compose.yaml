@@ -16,8 +16,8 @@ x-program: &program
 
 x-health: &health
   interval: 5s
-  timeout: 5s
-  retries: 3
+  timeout: 10s
+  retries: 6
   start_period: 60s
 
 services:

@@ -76,8 +76,8 @@ std::string CommonSettings(const ComposeOptions& options) {
   return text +
          "\nx-health: &health\n"
          "  interval: 5s\n"
-         "  timeout: 5s\n"
-         "  retries: 3\n"
+         "  timeout: 10s\n"
+         "  retries: 6\n"
          "  start_period: 60s\n";
 }
 
