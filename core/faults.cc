@@ -1,7 +1,5 @@
 #include "core/faults.h"
 
-#include <algorithm>
-
 #include "absl/strings/str_cat.h"
 
 namespace pushsum {
@@ -62,42 +60,6 @@ absl::Status Faults::Validate() const {
     return BadFault("a pattern is made of 0 (drop) and 1 (deliver) alone");
   }
   return absl::OkStatus();
-}
-
-bool FaultyLink::Drops(const Faults& faults, uint64_t round) {
-  if (faults.pattern && !faults.pattern->empty()) {
-    return (*faults.pattern)[(round - 1) % faults.pattern->size()] != '1';
-  }
-  double chance = faults.loss.value_or(0);
-  if (faults.burst && started_ && chance > 0 && chance < 1) {
-    // Gilbert's two-state chain, with the given loss and mean run length.
-    const double recovery = 1 / *faults.burst;
-    chance = dropped_last_ ? 1 - recovery : recovery * chance / (1 - chance);
-  }
-  return random_.Chance(chance);
-}
-
-Fate FaultyLink::Offer(const Faults& faults, uint64_t round) {
-  dropped_last_ = Drops(faults, round);
-  started_ = true;
-  // A restarted sender counts from 1 again; the difference then wraps around
-  // and the message is delivered.
-  const bool overdue =
-      faults.max_gap && round - uint64_t{last_delivered_} >= *faults.max_gap;
-  Fate fate;
-  if (dropped_last_ && !overdue) return fate;
-
-  last_delivered_ = round;
-  fate.copies = faults.duplicate && random_.Chance(*faults.duplicate) ? 2 : 1;
-  for (int i = 0; i < fate.copies; ++i) {
-    Duration delay = faults.delay.value_or(Duration(0));
-    if (faults.jitter) {
-      delay += std::chrono::duration_cast<Duration>(
-          *faults.jitter * (2 * random_.Uniform() - 1));
-    }
-    fate.delay[i] = std::max(delay, Duration(0));
-  }
-  return fate;
 }
 
 }  // namespace pushsum

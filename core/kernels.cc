@@ -84,7 +84,6 @@ void GiveAll(const Ledger& ledger, double give, const double* held) {
 }
 
 bool AllSummable(const double* numbers, size_t count) {
-  constexpr double kLargestSum = 1e290;
   const hn::ScalableTag<double> d;
   auto fine = hn::Eq(hn::Zero(d), hn::Zero(d));
   size_t i = 0;
@@ -122,7 +121,7 @@ void Give(const Ledger& ledger, double give, const double* held) {
   HWY_DYNAMIC_DISPATCH(GiveAll)(ledger, give, held);
 }
 
-bool AreSummable(std::span<const double> numbers) {
+bool AreManySummable(std::span<const double> numbers) {
   return HWY_DYNAMIC_DISPATCH(AllSummable)(numbers.data(), numbers.size());
 }
 

@@ -4,6 +4,7 @@
 #ifndef PUSHSUM_CORE_KERNELS_H_
 #define PUSHSUM_CORE_KERNELS_H_
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -33,8 +34,17 @@ double Balance(const Ledger& ledger, size_t c);
 // sigma += give * held.
 void Give(const Ledger& ledger, double give, const double* held);
 
+inline constexpr double kLargestSum = 1e290;
+
+bool AreManySummable(std::span<const double> numbers);
+
 // Whether every number is finite and small enough to be summed.
-bool AreSummable(std::span<const double> numbers);
+inline bool AreSummable(std::span<const double> numbers) {
+  if (numbers.size() > kLanes) return AreManySummable(numbers);
+  bool all = true;
+  for (double x : numbers) all &= std::abs(x) < kLargestSum;
+  return all;
+}
 
 }  // namespace pushsum
 

@@ -3,10 +3,12 @@
 #ifndef PUSHSUM_CORE_MESSAGE_H_
 #define PUSHSUM_CORE_MESSAGE_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "core/push_sum.h"
 #include "core/record.h"
 
@@ -41,21 +43,22 @@ class StoredMessage {
 
   void Assign(const Message& message) {
     stamp_ = message.stamp;
-    numbers_.assign(message.sums.high.begin(), message.sums.high.end());
-    numbers_.insert(numbers_.end(), message.sums.low.begin(),
-                    message.sums.low.end());
+    numbers_.resize(message.sums.high.size() + message.sums.low.size());
+    std::ranges::copy(
+        message.sums.low,
+        std::ranges::copy(message.sums.high, numbers_.begin()).out);
     records_.assign(message.records.begin(), message.records.end());
   }
 
   Message view() const {
-    const std::span<const double> numbers = numbers_;
+    const std::span numbers(numbers_.data(), numbers_.size());
     const size_t size = numbers.size() / 2;
     return {stamp_, {numbers.first(size), numbers.subspan(size)}, records_};
   }
 
  private:
   Stamp stamp_;
-  std::vector<double> numbers_;
+  absl::InlinedVector<double, 2 * kLanes> numbers_;
   std::vector<RecordPtr> records_;
 };
 

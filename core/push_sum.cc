@@ -43,31 +43,6 @@ void PushSum::Broadcast() {
   available_weight_ -= w() * (1 - share_);
 }
 
-bool PushSum::IsPossible(size_t link, const Sums& sums, bool continues) const {
-  double gained = sums.high[width()] + sums.low[width()];
-  if (continues && algorithm_ != Algorithm::kPlain) {
-    const double* last = rho(link) + width();
-    gained =
-        (sums.high[width()] - *last) + (sums.low[width()] - last[stride()]);
-  }
-  return gained >= 0 && AreSummable(sums.high) && AreSummable(sums.low);
-}
-
-double PushSum::Accept(size_t link, const Sums& sums) {
-  double* high = rho(link);
-  double* low = high + stride();
-  double weight = sums.high[width()];
-  if (algorithm_ == Algorithm::kPlain) {
-    for (size_t c = 0; c < size(); ++c) high[c] += sums.high[c];
-  } else {
-    weight = (weight - high[width()]) + (sums.low[width()] - low[width()]);
-    std::ranges::copy(sums.high, high);
-    std::ranges::copy(sums.low, low);
-  }
-  available_weight_ += weight;
-  return weight;
-}
-
 void PushSum::Gather(bool second, bool first) {
   if (algorithm_ == Algorithm::kPlain) {
     GatherPlain();

@@ -3,6 +3,7 @@
 #ifndef PUSHSUM_CORE_PUSH_SUM_H_
 #define PUSHSUM_CORE_PUSH_SUM_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 
@@ -77,6 +78,7 @@ class PushSum : public Mass {
 
  private:
   Ledger ledger();
+  double WeightGained(size_t link, const Sums& sums) const;
   bool CanShare(double weight) const;
   void Gather(bool second, bool first);
   void GatherPlain();
@@ -87,6 +89,41 @@ class PushSum : public Mass {
   double kept_ = 1;   // The part of z and w that the last Broadcast left.
   double available_weight_ = 1;
 };
+
+// Every message takes this path, so it is inline.
+
+inline double PushSum::WeightGained(size_t link, const Sums& sums) const {
+  if (algorithm_ == Algorithm::kPlain) return sums.high[width()];
+  const double* last = rho(link) + width();
+  return (sums.high[width()] - *last) + (sums.low[width()] - last[stride()]);
+}
+
+inline bool PushSum::IsPossible(size_t link, const Sums& sums,
+                                bool continues) const {
+  const double gained = continues ? WeightGained(link, sums)
+                                  : sums.high[width()] + sums.low[width()];
+  return gained >= 0 && AreSummable(sums.high) && AreSummable(sums.low);
+}
+
+inline double PushSum::Accept(size_t link, const Sums& sums) {
+  const double weight = WeightGained(link, sums);
+  available_weight_ += weight;
+  double* high = rho(link);
+  double* low = high + stride();
+  if (algorithm_ == Algorithm::kPlain) {
+    for (size_t c = 0; c < size(); ++c) high[c] += sums.high[c];
+  } else if (size() <= kLanes) {
+    // Too few to be worth a call.
+    for (size_t c = 0; c < kLanes && c < size(); ++c) {
+      high[c] = sums.high[c];
+      low[c] = sums.low[c];
+    }
+  } else {
+    std::ranges::copy(sums.high, high);
+    std::ranges::copy(sums.low, low);
+  }
+  return weight;
+}
 
 }  // namespace pushsum
 

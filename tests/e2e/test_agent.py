@@ -37,7 +37,7 @@ def status_of(address):
 def settles_on(address, value):
     def settled():
         status = status_of(address)
-        return status.get("atRest") and abs(status["estimate"][0] - value) < 1e-12 and status
+        return status.get("at_rest") and abs(status["estimate"][0] - value) < 1e-12 and status
     return eventually(settled)
 
 
