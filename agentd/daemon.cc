@@ -37,6 +37,7 @@ Daemon::~Daemon() {
   SayFarewell();
   {
     const std::lock_guard lock(changing_);
+    stopping_ = true;
     NoteTrouble(disk_trouble_, SaveProgress());
   }
   loop_->Call([this] { node_->Disconnect(); });
@@ -103,6 +104,7 @@ absl::Status Daemon::CheckReloadable(const Setup& setup) const {
 absl::Status Daemon::Reload() {
   return net::LogReload([this]() -> absl::Status {
     const std::lock_guard lock(changing_);
+    if (stopping_) return absl::UnavailableError("the agent is stopping");
     absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
     if (absl::IsNotFound(setup.status())) {
       net::Log(net::Level::kInfo, "leaving", "no longer in the cluster file");

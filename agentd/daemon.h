@@ -60,6 +60,7 @@ class Daemon {
   FileWatch input_file_;
   double weight_ = 1;
   Instant progress_saved_{};
+  bool stopping_ = false;
 
   // These belong to the loop.
   std::optional<Node> node_;

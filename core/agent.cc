@@ -135,6 +135,7 @@ Message Agent::Tick(Instant now) {
         std::clamp(now - last_tick_, Duration(0), kBeatsPerTick * heartbeat);
   }
   last_tick_ = now;
+  if (!options_.lock_step) pacer_.BeginRound(now);
   ++round_;
   if (listened_ - links_watched_ >= heartbeat / 2) WatchLinks();
 

@@ -58,6 +58,13 @@ class Pacer {
     return true;
   }
 
+  // Notes how late the round is, before it runs.
+  void BeginRound(Instant now) {
+    const Duration late = now - last_round_ - RepeatAfter();
+    if (repeats_ > 0)
+      lag_ += (std::clamp(late, Duration(0), heartbeat_) - lag_) / 8;
+  }
+
   void EndRound(Instant now, bool news) {
     quiet_rounds_ = news ? 0 : std::min(quiet_rounds_ + 1, kRoundsToRest);
     repeats_ = std::min(repeats_ + 1, 1U << 16);
@@ -70,18 +77,9 @@ class Pacer {
   }
 
   Instant NextRound(double weight) const {
-    if (urgent_) return last_round_;
-    if (at_rest()) return last_round_ + heartbeat_;
-    if (fed_ && weight >= enough_weight_) return last_round_;
-    // Where in-links are lossy, out-links probably are too, and repeats are
-    // worth more. The longer they bring nothing, the less they are worth.
-    const double tries = std::clamp(
-        static_cast<double>(rounds_heard_) / messages_heard_, 1.0, 16.0);
-    const double wait =
-        std::max(1.0, repeats_ / (4 * tries)) / std::min(tries * tries, 8.0);
-    return last_round_ +
-           std::min(std::chrono::duration_cast<Duration>(kRepeatAfter * wait),
-                    heartbeat_);
+    if (urgent_ || (!at_rest() && fed_ && weight >= enough_weight_))
+      return last_round_;
+    return last_round_ + RepeatAfter();
   }
 
   bool at_rest() const { return quiet_rounds_ >= kRoundsToRest; }
@@ -94,6 +92,20 @@ class Pacer {
   // The first wait before sums are repeated, where nothing is being lost.
   static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);
 
+  Duration RepeatAfter() const {
+    if (at_rest()) return heartbeat_;
+    // Where in-links are lossy, out-links probably are too, and repeats are
+    // worth more. The longer they bring nothing, the less they are worth; and
+    // where rounds run late, they only add to the load.
+    const double tries =
+        std::min(static_cast<double>(rounds_heard_) / messages_heard_, 16.0);
+    const double scale =
+        std::max(1.0, repeats_ / (4 * tries)) / std::min(tries * tries, 8.0);
+    return std::min(
+        std::chrono::duration_cast<Duration>((kRepeatAfter + 8 * lag_) * scale),
+        heartbeat_);
+  }
+
   uint32_t quiet_rounds_ = 0;
   uint32_t rounds_heard_ = 1;
   uint32_t messages_heard_ = 1;
@@ -102,6 +114,7 @@ class Pacer {
   bool fed_ = false;  // Whether weight has arrived since the last share.
   double enough_weight_ = kMostWeight;
   Duration heartbeat_;
+  Duration lag_{};
   Instant last_round_{};
   Instant last_share_{};
 };
