@@ -94,8 +94,7 @@ absl::StatusOr<Deployment> LoadDeployment(const std::string& config_path,
     PUSHSUM_RETURN_IF_ERROR(ApplyBook(book_path, deployment));
   }
   for (size_t k = 0; k < cluster.agents.size(); ++k) {
-    CompleteEndpoint(cluster.agents[k].endpoint,
-                     absl::StrCat("127.0.0.1:", kFirstAgentPort + k));
+    CompleteEndpoint(cluster.agents[k].endpoint, DefaultAgentAddress(k));
   }
   CompleteEndpoint(cluster.proxy, kDefaultProxy);
   CompleteEndpoint(cluster.coordinator, kDefaultCoordinator);

@@ -15,8 +15,12 @@ namespace pushsum::net {
 inline constexpr char kDefaultCoordinator[] = "127.0.0.1:7300";
 inline constexpr char kDefaultProxy[] = "127.0.0.1:7301";
 inline constexpr char kDefaultDashboard[] = "127.0.0.1:7380";
-// The k-th agent, from 0, has this port plus k on loopback.
 inline constexpr int kFirstAgentPort = 7400;
+
+// That of the k-th agent of the file, from 0.
+inline std::string DefaultAgentAddress(size_t k) {
+  return "127.0.0.1:" + std::to_string(kFirstAgentPort + k);
+}
 
 // What `pushsum run` and `pushsum up` add to the cluster file, in a JSON file
 // that the programs read with --addresses: the ports that they chose, and what

@@ -85,12 +85,18 @@ absl::StatusOr<std::string> Launcher::Reserve(const std::string& wanted) {
 
 absl::Status Launcher::Place(const net::Identity& identity,
                              const config::Endpoint& wanted,
+                             const std::string& usual,
                              config::Endpoint& endpoint,
                              std::vector<Plan>& plans) {
   if (!endpoint.address.empty()) return absl::OkStatus();
-  PUSHSUM_ASSIGN_OR_RETURN(
-      endpoint.address,
-      Reserve(flags_.stays ? IfLoopback(wanted.address) : ""));
+  const std::string named = flags_.stays ? IfLoopback(wanted.address) : "";
+  // On its usual port, a program that is started by hand finds the others.
+  if (named.empty() && usual_ports_ && !reserved_.contains(usual)) {
+    endpoint.address = Reserve(usual).value_or("");
+  }
+  if (endpoint.address.empty()) {
+    PUSHSUM_ASSIGN_OR_RETURN(endpoint.address, Reserve(named));
+  }
   if (flags_.stays) {
     PUSHSUM_ASSIGN_OR_RETURN(endpoint.metrics,
                              Reserve(IfLoopback(wanted.metrics)));
@@ -99,12 +105,39 @@ absl::Status Launcher::Place(const net::Identity& identity,
   return absl::OkStatus();
 }
 
+absl::Status Launcher::PlaceCoordinator(const config::Cluster& cluster,
+                                        std::vector<Plan>& plans) {
+  if (!book_.coordinator.address.empty()) return absl::OkStatus();
+  config::Endpoint wanted = cluster.coordinator;
+  wanted.address = FirstOf({flags_.coordinator, IfLoopback(wanted.address),
+                            net::kDefaultCoordinator});
+  // A second cluster names its coordinator's port, and needs no other flag.
+  usual_ports_ = flags_.stays && wanted.address == net::kDefaultCoordinator;
+  const absl::Status placed =
+      Place(net::Identity::Coordinator(), wanted, "", book_.coordinator, plans);
+  if (!placed.ok()) {
+    return {placed.code(),
+            absl::StrCat(placed.message(),
+                         usual_ports_ ? " with --coordinator" : "")};
+  }
+  if (!flags_.stays ||
+      FirstOf({flags_.dashboard, cluster.dashboard}) == "off") {
+    return absl::OkStatus();
+  }
+  PUSHSUM_ASSIGN_OR_RETURN(
+      book_.dashboard,
+      Reserve(FirstOf({flags_.dashboard, IfLoopback(cluster.dashboard),
+                       usual_ports_ ? net::kDefaultDashboard : ""})));
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
     const config::Cluster& cluster) {
   std::vector<Plan> plans;
+  PUSHSUM_RETURN_IF_ERROR(PlaceCoordinator(cluster, plans));
   if (cluster.faults) {
-    PUSHSUM_RETURN_IF_ERROR(
-        Place(net::Identity::Proxy(), cluster.proxy, book_.proxy, plans));
+    PUSHSUM_RETURN_IF_ERROR(Place(net::Identity::Proxy(), cluster.proxy,
+                                  net::kDefaultProxy, book_.proxy, plans));
   }
   // An agent that has left the file is started anew if it comes back.
   auto placed = std::exchange(book_.agents, {});
@@ -118,24 +151,10 @@ absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
         !SamePort(agent.endpoint.address, endpoint.address)) {
       endpoint = {};
     }
-    PUSHSUM_RETURN_IF_ERROR(Place(identity, agent.endpoint, endpoint, plans));
+    PUSHSUM_RETURN_IF_ERROR(Place(
+        identity, agent.endpoint,
+        net::DefaultAgentAddress(book_.agents.size() - 1), endpoint, plans));
   }
-
-  config::Endpoint coordinator = cluster.coordinator;
-  coordinator.address =
-      FirstOf({flags_.coordinator, IfLoopback(coordinator.address),
-               net::kDefaultCoordinator});
-  if (flags_.stays && book_.coordinator.address.empty() &&
-      flags_.dashboard != "off") {
-    // A second cluster names its coordinator's port, and needs no second flag.
-    const bool usual = coordinator.address == net::kDefaultCoordinator;
-    PUSHSUM_ASSIGN_OR_RETURN(
-        book_.dashboard,
-        Reserve(FirstOf({flags_.dashboard, IfLoopback(cluster.dashboard),
-                         usual ? net::kDefaultDashboard : ""})));
-  }
-  PUSHSUM_RETURN_IF_ERROR(Place(net::Identity::Coordinator(), coordinator,
-                                book_.coordinator, plans));
   book_.features = cluster.task.features;
   book_.classes = cluster.task.classes;
   return plans;

@@ -24,8 +24,9 @@ struct LaunchFlags {
   std::string tls_dir;
   net::LogOptions log{.level = net::Level::kWarning};
 
-  // A cluster that stays is given metrics, a dashboard, and those addresses of
-  // its file that are on loopback. Otherwise all ports are free ones.
+  // A cluster that stays is given metrics, a dashboard, those addresses of its
+  // file that are on loopback, and the usual ports where they are free.
+  // Otherwise any ports will do.
   bool stays = false;
   std::string coordinator;
   std::string dashboard;
@@ -58,8 +59,10 @@ class Launcher {
 
   absl::StatusOr<std::string> Reserve(const std::string& wanted);
   absl::Status Place(const net::Identity& identity,
-                     const config::Endpoint& wanted, config::Endpoint& endpoint,
-                     std::vector<Plan>& plans);
+                     const config::Endpoint& wanted, const std::string& usual,
+                     config::Endpoint& endpoint, std::vector<Plan>& plans);
+  absl::Status PlaceCoordinator(const config::Cluster& cluster,
+                                std::vector<Plan>& plans);
   absl::StatusOr<std::vector<Plan>> PlaceAll(const config::Cluster& cluster);
   absl::Status WriteBook();
   std::vector<std::string> CommandLine(const net::Identity& identity) const;
@@ -68,6 +71,7 @@ class Launcher {
   const LaunchFlags flags_;
   config::Cluster cluster_;
   net::AddressBook book_;
+  bool usual_ports_ = false;
   std::filesystem::path folder_;
   std::map<std::string, net::Descriptor> reserved_;
   Children children_;
