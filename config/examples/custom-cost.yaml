@@ -1,5 +1,5 @@
 # Places a depot among three sites, each of which serves its own cost. Start
-# these first; the answer is (4, 3).
+# these first; the best place is (4, 3).
 #   examples/cost_service.py --listen 127.0.0.1:7501 --site 1 5 &
 #   examples/cost_service.py --listen 127.0.0.1:7502 --site 4 1 &
 #   examples/cost_service.py --listen 127.0.0.1:7503 --site 9 3 &
@@ -14,3 +14,4 @@ task:
   cost: {loss: custom}
   features: 2
   set: {box: [0, 10]}
+  tolerance: 0.01

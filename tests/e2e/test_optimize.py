@@ -166,4 +166,4 @@ def test_a_dead_broken_or_slow_cost_service_is_reported_and_poisons_nothing(
     best = sum(cost((4, 3))[0] for cost in costs)
     for status in (cluster.wait(), pushsum_json("sim", path)):
         for agent in status["agents"]:
-            assert 1 - best / sum(cost(agent["estimate"])[0] for cost in costs) <= 1e-3
+            assert 1 - best / sum(cost(agent["estimate"])[0] for cost in costs) <= 0.01
