@@ -52,10 +52,16 @@ def proxied(cluster, sender, recipient):
     return next(link for link in links if (link["from"], link["to"]) == (sender, recipient))
 
 
+def kill_coordinator(cluster):
+    """Also waits for its port, which closes only with the last of its threads."""
+    cluster.kill("coordinator")
+    eventually(lambda: not is_listening(cluster.info["dashboard"]))
+
+
 def listen_everywhere(cluster, *flags):
     """Restarts the coordinator with its dashboard on 0.0.0.0, as in a container."""
     url = cluster.info["dashboard"]
-    cluster.kill("coordinator")
+    kill_coordinator(cluster)
     cluster.restart("coordinator", "--dashboard", "0.0.0.0:" + url.rsplit(":", 1)[1],
                     "--insecure", *flags)
     eventually(lambda: is_listening(url))

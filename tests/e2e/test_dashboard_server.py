@@ -9,7 +9,8 @@ import socket
 import pytest
 
 from harness import Cluster, agents_of, eventually, free_address, program, pushsum, write_cluster
-from web import connect, get_json, is_listening, listen_everywhere, proxied, request
+from web import (connect, get_json, is_listening, kill_coordinator, listen_everywhere, proxied,
+                 request)
 
 CUT = {"from": "a0", "to": "a1", "cut": True}
 TOKEN = "0123456789abcdef"
@@ -116,7 +117,7 @@ def test_beyond_loopback_the_controls_need_the_token(up, tmp_path):
     assert reply.status == 403 and "--token-file" in reply.text
 
     (tmp_path / "token").write_text(TOKEN + "\r\n", encoding="utf-8-sig")
-    cluster.kill("coordinator")
+    kill_coordinator(cluster)
     cluster.restart("coordinator", "--token-file", tmp_path / "token")
     cluster.wait()
     for wrong in ("", "Bearer ", f"Bearer {TOKEN[:-1]}0", f"Bearer {TOKEN}0", TOKEN):
@@ -136,7 +137,7 @@ def test_under_tls_the_controls_need_the_operators_key(up, tmp_path):
     assert request(url, "/api/faults", CUT).status == 200
 
     shutil.copytree(certs, own, ignore=shutil.ignore_patterns("operator.*"))
-    cluster.kill("coordinator")
+    kill_coordinator(cluster)
     command = cluster.commands["coordinator"]
     command[command.index("--tls") + 1] = own
     cluster.restart("coordinator")

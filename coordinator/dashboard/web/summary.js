@@ -27,7 +27,7 @@ function figuresOf({status, dimension}) {
   ]];
   if (status.objective !== undefined) figures.push(['Objective', number(status.objective, 7)]);
   return figures.concat([
-    ['Spread', up > 0 ? number(status.spread, 2) : '–'],
+    ['Spread', status.members > 1 || status.state === 'converged' ? number(status.spread, 2) : '–'],
     ['Agents up', `${count(up)} of ${count(status.agents.length)}`],
     ['Rounds', count(status.rounds)],
   ]);
