@@ -10,6 +10,7 @@ set(data ${CMAKE_INSTALL_DATADIR}/pushsum)
 install(DIRECTORY proto DESTINATION ${data} FILES_MATCHING PATTERN *.proto)
 install(DIRECTORY config/examples examples DESTINATION ${data} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+install(FILES monitoring/alerts.yaml DESTINATION ${data})
 install(FILES README.md TYPE DOC OPTIONAL)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC OPTIONAL)

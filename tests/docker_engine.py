@@ -9,6 +9,9 @@ from harness import eventually, pushsum
 
 # Everything that the suite starts carries this name, so that it can all be removed.
 PROJECT = f"pushsumtest{os.getpid()}"
+# Generated fleets keep clear of a cluster on the default ports.
+BASE_PORT = 7600
+AGENT_PORT = BASE_PORT + 100
 
 
 def call(*command, check=True, timeout=300, **options):

@@ -10,7 +10,8 @@ from contextlib import ExitStack
 import pytest
 
 from default_ports import holding_default_ports
-from docker_engine import Fleet, call, compose_program, docker, has_engine, remove_everything
+from docker_engine import (BASE_PORT, Fleet, call, compose_program, docker, has_engine,
+                           remove_everything)
 from harness import ROOT, pushsum
 
 
@@ -56,9 +57,11 @@ def generated(image, cluster_file, tmp_path):
     """Generates a compose file from keyword sections, and starts it."""
     def start(*flags, **sections):
         folder = tmp_path / "fleet"
-        pushsum("compose", cluster_file(**sections), "-o", folder, *flags)
-        client = ["--tls", folder / "certs"] if "--tls" in flags else []
+        pushsum("compose", cluster_file(**sections), "-o", folder, "--base-port", BASE_PORT,
+                *flags)
+        client = ["--coordinator", f"127.0.0.1:{BASE_PORT}"]
+        client += ["--tls", folder / "certs"] if "--tls" in flags else []
         return stack.enter_context(Fleet(folder, image, client))
 
-    with holding_default_ports(), ExitStack() as stack:
+    with ExitStack() as stack:
         yield start

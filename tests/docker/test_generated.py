@@ -5,7 +5,7 @@ import signal
 
 import numpy as np
 
-from docker_engine import docker, inspect
+from docker_engine import BASE_PORT, docker, inspect
 from harness import EIGHT, agents_of, assert_estimates, eventually, mean, pushsum
 
 RING = {"kind": "ring"}
@@ -32,7 +32,7 @@ def test_a_running_fleet_follows_its_files_and_takes_a_new_agent(generated, clus
     eventually(lambda: abs(fleet.until("converged")["agents"][1]["estimate"][0] - 5) < 1e-8)
 
     pushsum("compose", cluster_file(agents=agents_of([8, 2, 11]), topology=RING), "-o",
-            fleet.folder)
+            fleet.folder, "--base-port", BASE_PORT)
     fleet.compose("up", "-d")
     fleet.run("reload")
     assert_estimates(fleet.until("converged"), 7)
@@ -49,7 +49,7 @@ def test_tls_with_awkward_ids(generated):
     fleet.until_healthy()
     assert docker("exec", fleet.container("agent-no"), "find", "/etc/pushsum", "-name", "*.key",
                   "-readable", "-printf", "%f %m\n") == "agent-no.key 600"
-    assert "--tls" in pushsum("status", code=1).stderr
+    assert "--tls" in pushsum("status", *fleet.flags[:2], code=1).stderr
 
 
 def test_regression_on_rows_dealt_out_of_one_file(generated, tmp_path):

@@ -8,7 +8,7 @@ import time
 import grpc
 import pytest
 
-from docker_engine import PROJECT, call, docker, inspect
+from docker_engine import AGENT_PORT, PROJECT, call, docker, inspect
 from harness import EIGHT, ROOT, agents_of, assert_estimates, eventually, grpcurl, mean
 
 INPUTS = EIGHT[:4]
@@ -37,7 +37,8 @@ def pushes_received():
             return read(channel.unary_unary("/pushsum.v1.Agent/GetStatus")(b"", timeout=60))
 
     return lambda: {(link.sender, link.recipient): link.received
-                    for k in range(len(INPUTS)) for link in ask(f"127.0.0.1:{7400 + k}").links
+                    for k in range(len(INPUTS))
+                    for link in ask(f"127.0.0.1:{AGENT_PORT + k}").links
                     if VICTIM in (link.sender, link.recipient)}
 
 
@@ -85,7 +86,7 @@ def test_exact_with_no_proxy_when_a_tenth_of_all_packets_are_dropped(generated):
     for command in nft:
         call(*command, "-f", "-", input=DROP_A_TENTH)
     for k, value in enumerate(INPUTS):
-        grpcurl(f"127.0.0.1:{7400 + k}", "pushsum.v1.Agent/SetInput", {"values": [value]})
+        grpcurl(f"127.0.0.1:{AGENT_PORT + k}", "pushsum.v1.Agent/SetInput", {"values": [value]})
     assert_estimates(fleet.until("converged"), mean(INPUTS))
     for command in nft:
         rule = json.loads(call(*command, "--json", "list", "table", "inet", "loss").stdout)
