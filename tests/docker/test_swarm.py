@@ -13,9 +13,13 @@ from harness import EIGHT, agents_of, assert_estimates, eventually, mean, pushsu
 def swarm(image):
     if docker("info", "-f", "{{.Swarm.LocalNodeState}}") != "inactive":
         pytest.skip("this engine is in a swarm already, which the test would disturb")
+    if docker("ps", "-q"):
+        pytest.skip("other containers are running, and leaving a swarm can erase their DNS names")
     had_bridge = docker("network", "ls", "-q", "--filter=name=docker_gwbridge")
     docker("swarm", "init", "--advertise-addr=127.0.0.1", "--listen-addr=127.0.0.1:2377")
     yield
+    # pytest shows this for a test that failed.
+    print(docker("stack", "ps", "--no-trunc", PROJECT, check=False))
     docker("stack", "rm", PROJECT, check=False)
     docker("swarm", "leave", "--force")
     eventually(lambda: not docker("ps", "-aq", f"--filter=name={PROJECT}"))
