@@ -18,8 +18,8 @@ APPLIED = "pushsum_agent_pushes_applied_total"
 
 
 def push_bytes(dimension: int) -> int:
-    """A push on a ring of 8: its sums, 8 membership records and the header."""
-    return 16 * (dimension + 2) + 8 * 32 + 95
+    """A push on a ring of 8: its sums, one membership record and the header."""
+    return 16 * (dimension + 2) + 32 + 95
 
 
 @contextmanager

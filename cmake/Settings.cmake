@@ -12,6 +12,8 @@ endif()
 
 # Two-sum is exact only while the compiler rounds every operation as written.
 add_compile_options(-ffp-contract=off -Wall -Wextra)
+# Without this, position-independent code keeps GCC from inlining.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 
 if(PUSHSUM_SANITIZE)
   add_compile_options(-fsanitize=${PUSHSUM_SANITIZE} -fno-sanitize-recover=all

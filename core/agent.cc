@@ -153,7 +153,7 @@ Message Agent::Tick(Instant now) {
                   .records = {}};
   if (membership_) {
     message.stamp.digest = membership_->digest();
-    message.records = membership_->Gossip(pacer_.at_rest());
+    message.records = membership_->Gossip();
   }
   return message;
 }

@@ -57,15 +57,21 @@ class FaultyLink {
       : random_(Mix(Mix(seed, from), to)) {}
 
   // Decides the fate of the sender's message of `round`, counted from 1.
-  Fate Offer(const Faults& faults, uint64_t round);
+  Fate Offer(const Faults& faults, uint64_t round) {
+    return Passes(faults, round) ? Deliver(faults) : Fate();
+  }
+
+  // The two halves of Offer. The first never branches on what it draws.
+  bool Passes(const Faults& faults, uint64_t round);
+  Fate Deliver(const Faults& faults);
 
  private:
   bool Drops(const Faults& faults, uint64_t round);
 
   Random random_;
-  uint64_t last_delivered_ : 62 = 0;
-  uint64_t started_ : 1 = 0;
-  uint64_t dropped_last_ : 1 = 0;
+  uint32_t last_delivered_ = 0;  // Only differences matter, and they may wrap.
+  bool started_ = false;
+  bool dropped_last_ = false;
 };
 
 // The simulator calls these for every link in every round.
@@ -83,17 +89,18 @@ inline bool FaultyLink::Drops(const Faults& faults, uint64_t round) {
   return random_.Chance(chance);
 }
 
-inline Fate FaultyLink::Offer(const Faults& faults, uint64_t round) {
+inline bool FaultyLink::Passes(const Faults& faults, uint64_t round) {
   dropped_last_ = Drops(faults, round);
   started_ = true;
-  // A restarted sender counts from 1 again; the difference then wraps around
-  // and the message is delivered.
-  const bool overdue =
-      faults.max_gap && round - uint64_t{last_delivered_} >= *faults.max_gap;
-  Fate fate;
-  if (dropped_last_ && !overdue) return fate;
+  if (!faults.max_gap) return !dropped_last_;
+  const auto now = static_cast<uint32_t>(round);
+  if (dropped_last_ && now - last_delivered_ < *faults.max_gap) return false;
+  last_delivered_ = now;
+  return true;
+}
 
-  last_delivered_ = round;
+inline Fate FaultyLink::Deliver(const Faults& faults) {
+  Fate fate;
   fate.copies = faults.duplicate && random_.Chance(*faults.duplicate) ? 2 : 1;
   for (int i = 0; i < fate.copies; ++i) {
     Duration delay = faults.delay.value_or(Duration(0));

@@ -80,6 +80,7 @@ bool Membership::Update(Instant now, Duration retention) {
   if (is_new) {
     view_ = latest_;
     view_since_ = now;
+    rounds_in_view_ = 0;
   }
   if (table_->size() >= kMaxRecords) DropDeparted();
   return is_new;
@@ -90,7 +91,7 @@ void Membership::DropDeparted() {
   *own_table_ = table_->Keeping(latest_->upstream);
 }
 
-std::span<const RecordPtr> Membership::Gossip(bool at_rest) {
+std::span<const RecordPtr> Membership::Gossip() {
   outgoing_.clear();
   size_t bytes = 0;
   const auto add = [&](const RecordPtr& record, size_t budget) {
@@ -114,7 +115,9 @@ std::span<const RecordPtr> Membership::Gossip(bool at_rest) {
   // Rotation starts at a random place, or a periodic loss could hide the same
   // record for ever.
   const std::vector<uint64_t>& lives = latest_->upstream;
-  const size_t wanted = at_rest ? 1 : lives.size();
+  // Soon after a change, those downstream may still lack many records.
+  const bool recent = pending() || ++rounds_in_view_ < 32 + lives.size() / 2;
+  const size_t wanted = recent ? lives.size() : 1;
   const size_t start = Scramble(++rotation_) % lives.size();
   for (size_t i = 0; i < wanted; ++i) {
     const uint64_t life = lives[(start + i) % lives.size()];

@@ -42,7 +42,7 @@ class Membership {
 
   // The records for the next message: news first, then the next in rotation.
   // Valid until the next call.
-  std::span<const RecordPtr> Gossip(bool at_rest);
+  std::span<const RecordPtr> Gossip();
 
   // Whether the view lags behind the records.
   bool pending() const { return changed_ || !latest_->complete; }
@@ -76,6 +76,7 @@ class Membership {
   bool changed_ = false;
   size_t rounds_changed_ = 0;
   size_t rounds_unchanged_ = 0;
+  size_t rounds_in_view_ = 0;
   Instant view_since_{};
 
   std::vector<News> news_;  // A queue, from news_head_ on.

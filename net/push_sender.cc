@@ -7,6 +7,7 @@
 #include "net/clock.h"
 #include "net/limits.h"
 #include "net/log.h"
+#include "net/port.h"
 
 namespace pushsum::net {
 namespace {
@@ -116,7 +117,7 @@ void PushSender::WriteNext() {
 bool PushSender::congested() const { return open_ != nullptr && open_->busy(); }
 
 Instant PushSender::Maintain(Instant now) {
-  if (open_ != nullptr) return Instant::max();
+  if (open_ != nullptr || waiting_.empty()) return Instant::max();
   if (now < next_dial_) return next_dial_;
   if (first_attempt_ == nullptr && second_attempt_ == nullptr) {
     first_attempt_ = new Stream(*this);
@@ -125,7 +126,11 @@ Instant PushSender::Maintain(Instant now) {
     Stream::Abandon(second_attempt_);
     second_attempt_ = new Stream(*this);
   }
-  return next_dial_ = now + destination_.patience;
+  // Nobody moves away from loopback: there a hanging dial means a busy machine,
+  // which more dials would only slow.
+  return next_dial_ = IsLoopback(destination_.address)
+                          ? Instant::max()
+                          : now + destination_.patience;
 }
 
 void PushSender::Opened(Stream* stream) {

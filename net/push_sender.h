@@ -31,7 +31,8 @@ class PushSender {
   // Takes a serialised PushMessage. Written is not delivered.
   void Send(const grpc::ByteBuffer& message);
 
-  // Dials when it is time to, and says when it next needs to be called.
+  // Dials when it is time to and there is something to send, and says when it
+  // next needs to be called.
   Instant Maintain(Instant now);
 
   // Whether the stream is open but has yet to take an earlier message.

@@ -57,6 +57,9 @@ absl::Status Relay::Start() {
   options.reload = [this] { return Reload(); };
   options.loop = &loop_;
   options.max_message_bytes = net::kMaxPushBytes;
+  // When the proxy is the bottleneck, senders should slow down and not queue.
+  // gRPC widens the window for a longer message by itself.
+  options.window_bytes = 4096;
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
 
   net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),

@@ -71,7 +71,7 @@ void LockStep::LayLanes(const config::Cluster& cluster, uint64_t seed) {
   lanes_.reserve(links.size());
   for (const Link& link : links) {
     lanes_.push_back(
-        {FaultyLink(seed, ids_[link.from], ids_[link.to]), link.from, 0, 0, 0});
+        {FaultyLink(seed, ids_[link.from], ids_[link.to]), link.from});
     ++first_lane_[link.to + 1];
   }
   std::partial_sum(first_lane_.begin(), first_lane_.end(), first_lane_.begin());
@@ -100,11 +100,12 @@ void LockStep::SetFaults(Link link, const Faults& faults) {
 void LockStep::Round() {
   ++rounds_;
   crew_->Run(size(), [this](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) Advance(i);
+    thread_local std::vector<uint32_t> scratch;
+    for (size_t i = begin; i < end; ++i) Advance(i, scratch);
   });
 }
 
-void LockStep::Advance(size_t receiver) {
+void LockStep::Advance(size_t receiver, std::vector<uint32_t>& passed) {
   Agent& agent = agents_[receiver];
   auto& delayed = delayed_[receiver];
   while (!delayed.empty() && delayed.begin()->first <= rounds_) {
@@ -113,18 +114,38 @@ void LockStep::Advance(size_t receiver) {
     delayed.erase(delayed.begin());
   }
 
-  const size_t first = first_lane_[receiver];
-  for (size_t link = 0; first + link < first_lane_[receiver + 1]; ++link) {
-    Lane& lane = lanes_[first + link];
-    const Fate fate = lane.chance.Offer(faults_[lane.faults], rounds_);
-    lane.delivered = fate.copies > 0;
-    lane.ever_dropped |= fate.copies == 0;
-    const StoredMessage& message = sent_[rounds_ % 2][lane.from];
+  // Losses are drawn first, so that no branch depends on a random number.
+  const std::span lanes(lanes_.data() + first_lane_[receiver],
+                        lanes_.data() + first_lane_[receiver + 1]);
+  const StoredMessage* sent = sent_[rounds_ % 2].data();
+  const uint64_t round = rounds_;
+  passed.resize(lanes.size() + 1);
+  size_t count = 0;
+  for (uint32_t link = 0; link < lanes.size(); ++link) {
+    Lane& lane = lanes[link];
+    __builtin_prefetch(&sent[lane.from]);
+    __builtin_prefetch(reinterpret_cast<const char*>(&sent[lane.from]) + 64);
+    const bool passes = lane.chance.Passes(faults_[lane.faults], round);
+    lane.delivered = passes;
+    lane.ever_dropped |= !passes;
+    passed[count] = link;
+    count += passes ? 1 : 0;
+  }
+
+  for (const uint32_t link : std::span(passed).first(count)) {
+    Lane& lane = lanes[link];
+    const Faults& faults = faults_[lane.faults];
+    const StoredMessage& message = sent[lane.from];
+    if (!faults.delay && !faults.jitter && !faults.duplicate) {
+      agent.Receive(link, message.view());
+      continue;
+    }
+    const Fate fate = lane.chance.Deliver(faults);
     for (int copy = 0; copy < fate.copies; ++copy) {
       if (fate.delay[copy] < kRoundLength) {
         agent.Receive(link, message.view());
       } else {
-        delayed.emplace(rounds_ + fate.delay[copy] / kRoundLength,
+        delayed.emplace(round + fate.delay[copy] / kRoundLength,
                         Delayed{link, message});
       }
     }
@@ -141,7 +162,7 @@ std::vector<Report> LockStep::Reports() const {
     // A receiver learns of a loss from the next delivery; here it is known.
     if (agents_[i].options().protocol.algorithm != Algorithm::kPlain) continue;
     for (size_t lane = first_lane_[i]; lane < first_lane_[i + 1]; ++lane) {
-      report.lost_mass |= lanes_[lane].ever_dropped != 0;
+      report.lost_mass |= lanes_[lane].ever_dropped;
     }
   }
   return reports;

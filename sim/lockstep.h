@@ -74,9 +74,9 @@ class LockStep {
   struct Lane {
     FaultyLink chance;
     uint32_t from;
-    uint32_t faults : 30;  // An index into faults_.
-    uint32_t delivered : 1;
-    uint32_t ever_dropped : 1;
+    uint32_t faults = 0;  // An index into faults_.
+    bool delivered = false;
+    bool ever_dropped = false;
   };
   struct Delayed {
     size_t link;
@@ -85,7 +85,7 @@ class LockStep {
 
   void LayLanes(const config::Cluster& cluster, uint64_t seed);
   size_t LaneOf(Link link) const;
-  void Advance(size_t receiver);
+  void Advance(size_t receiver, std::vector<uint32_t>& passed);
   bool WorthJudging() const;
 
   std::vector<std::string> ids_;

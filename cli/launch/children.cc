@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,12 +19,13 @@ namespace {
 
 constexpr Duration kTimeToStop = std::chrono::seconds(5);
 
-[[noreturn]] void BecomeChild(pid_t parent, char* const* argv) {
+[[noreturn]] void BecomeChild(pid_t parent, char* const* argv, int niceness) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   // In a group of its own, Ctrl-C reaches the parent alone, which then stops
   // everything in order. Signals stay blocked until the daemon waits for them.
   setpgid(0, 0);
+  setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
   const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
   dup2(nothing, STDIN_FILENO);
   dup2(nothing, STDOUT_FILENO);
@@ -34,7 +36,7 @@ constexpr Duration kTimeToStop = std::chrono::seconds(5);
 }  // namespace
 
 absl::Status Children::Start(const std::string& name,
-                             std::vector<std::string> arguments) {
+                             std::vector<std::string> arguments, int niceness) {
   std::error_code ignored;
   arguments[0] = std::filesystem::read_symlink("/proc/self/exe", ignored)
                      .replace_filename(arguments[0]);
@@ -50,7 +52,7 @@ absl::Status Children::Start(const std::string& name,
 
   const pid_t parent = getpid();
   const pid_t child = fork();
-  if (child == 0) BecomeChild(parent, argv.data());
+  if (child == 0) BecomeChild(parent, argv.data(), niceness);
   if (child < 0) {
     return absl::ResourceExhaustedError(
         absl::StrCat("cannot start ", name, ": ", net::LastError()));

@@ -29,9 +29,9 @@ class Children {
   Children& operator=(const Children&) = delete;
   ~Children() { Stop(); }
 
-  // Starts a program from the folder of this one.
+  // Starts a program from the folder of this one, so much nicer than this one.
   absl::Status Start(const std::string& name,
-                     std::vector<std::string> arguments);
+                     std::vector<std::string> arguments, int niceness);
 
   // A child that has ended since the last call, if any.
   std::optional<Exit> Reap();

@@ -1,5 +1,6 @@
 #include "cli/launch/launcher.h"
 
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <utility>
@@ -29,6 +30,13 @@ std::string FirstOf(std::initializer_list<std::string> choices) {
 
 std::string IfLoopback(const std::string& address) {
   return net::IsLoopback(address) ? address : "";
+}
+
+// The proxy works as hard as all agents together, and with an equal share of a
+// busy machine it would fall far behind. Each step is a factor of 1.25.
+int AgentNiceness(const config::Cluster& cluster) {
+  if (!cluster.faults) return 0;
+  return static_cast<int>(std::log(cluster.agents.size()) / std::log(1.25));
 }
 
 bool SamePort(const std::string& a, const std::string& b) {
@@ -69,8 +77,9 @@ absl::Status Launcher::Launch() {
   }
   cluster_ = std::move(cluster);
   for (const Plan& plan : *plans) {
-    PUSHSUM_RETURN_IF_ERROR(
-        children_.Start(plan.identity.Describe(), CommandLine(plan.identity)));
+    PUSHSUM_RETURN_IF_ERROR(children_.Start(
+        plan.identity.Describe(), CommandLine(plan.identity),
+        plan.identity.role == Role::kAgent ? AgentNiceness(cluster_) : 0));
   }
   for (const Plan& plan : *plans) PUSHSUM_RETURN_IF_ERROR(AwaitListening(plan));
   return absl::OkStatus();
