@@ -40,7 +40,7 @@ absl::Status RunCluster(const LaunchFlags& launch, const AwaitFlags& wait) {
   }
   cancelled = true;
   std::fflush(stdout);
-  launcher.children().Stop();
+  launcher.children().Kill();
   trouble.Update(answer.get());
   return trouble;
 }

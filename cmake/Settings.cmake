@@ -14,6 +14,10 @@ endif()
 add_compile_options(-ffp-contract=off -Wall -Wextra)
 # Without this, position-independent code keeps GCC from inlining.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 raises these wrongly, inside std::string and std::vector.
+  add_compile_options(-Wno-restrict -Wno-free-nonheap-object)
+endif()
 
 if(PUSHSUM_SANITIZE)
   add_compile_options(-fsanitize=${PUSHSUM_SANITIZE} -fno-sanitize-recover=all

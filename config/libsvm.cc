@@ -47,7 +47,7 @@ class LibsvmFile final : public DataFile {
       if (!label.empty()) lines_.push_back({label, entries, number});
     }
     // Only a file that has commas pays for looking at every word.
-    rest = text_.find(',') == text_.npos ? "" : std::string_view(text_);
+    rest = text_.find(',') == text_.npos ? std::string_view() : text_;
     while (!rest.empty() && !decimal_comma_) {
       std::string_view line = TakeLibsvmLine(rest);
       while (!line.empty() && !decimal_comma_) {

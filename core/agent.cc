@@ -111,7 +111,8 @@ bool Agent::LearnRecords(const Message& message) {
 }
 
 // Returns whether the message brought any weight.
-bool Agent::Apply(size_t link, const Message& message) {
+[[gnu::always_inline]] inline bool Agent::Apply(size_t link,
+                                                const Message& message) {
   InLink& in = links_[link];
   const bool weighty = mass_.Accept(link, message.sums) > 0;
   weight_arrived_ |= weighty;
@@ -283,7 +284,9 @@ bool Agent::settled() const {
 
 Instant Agent::next_tick() const {
   if (links_.empty() && task_->busy()) return last_tick_;
-  return pacer_.NextRound(mass_.available_weight());
+  return pacer_.NextRound(context_.out_degree > 0 && !mass_.starved()
+                              ? mass_.available_weight()
+                              : 0);
 }
 
 absl::Status Agent::SetInput(std::span<const double> input) {

@@ -76,9 +76,9 @@ class Pacer {
     }
   }
 
+  // `weight` is what the agent could give away.
   Instant NextRound(double weight) const {
-    if (urgent_ || (!at_rest() && fed_ && weight >= enough_weight_))
-      return last_round_;
+    if (urgent_ || (!at_rest() && weight >= enough_weight_)) return last_round_;
     return last_round_ + RepeatAfter();
   }
 
@@ -87,7 +87,7 @@ class Pacer {
 
  private:
   // The mean weight is 1, so once sums get through, someone always has this.
-  static constexpr double kMostWeight = 0.5;
+  static constexpr double kMostWeight = 0.6;
 
   // The first wait before sums are repeated, where nothing is being lost.
   static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);

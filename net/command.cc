@@ -9,6 +9,7 @@
 #include "CLI/CLI.hpp"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/synchronization/mutex.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 
@@ -180,6 +181,8 @@ void Command::Action(std::function<absl::Status()> action) {
 
 int RunProgram(const ProgramInfo& info, int argc, char** argv,
                const std::function<void(Command&)>& define) {
+  // Debian's Abseil tracks lock order by default, which slows all of gRPC.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   CLI::App app(info.summary, info.name);
   app.footer(ExamplesFooter(info.examples));
   app.set_version_flag("--version", info.name + " " PUSHSUM_VERSION);

@@ -25,6 +25,14 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
   return {table, std::make_shared<Component>(table->ComponentOf(life))};
 }
 
+// A large cluster does not fit the cache, and a round would wait on memory.
+void Prefetch(const void* first, size_t bytes) {
+  constexpr size_t kCacheLine = 64;
+  for (size_t offset = 0; offset < bytes; offset += kCacheLine) {
+    __builtin_prefetch(static_cast<const char*>(first) + offset);
+  }
+}
+
 size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
   // Below this much work in a round, waking a thread costs more than it saves.
   constexpr size_t kNumbersPerThread = 20'000;
@@ -105,13 +113,22 @@ void LockStep::Round() {
   });
 }
 
-void LockStep::Advance(size_t receiver, std::vector<uint32_t>& passed) {
+[[gnu::flatten]] void LockStep::Advance(size_t receiver,
+                                        std::vector<uint32_t>& passed) {
   Agent& agent = agents_[receiver];
   auto& delayed = delayed_[receiver];
   while (!delayed.empty() && delayed.begin()->first <= rounds_) {
     const Delayed& due = delayed.begin()->second;
     agent.Receive(due.link, due.message.view());
     delayed.erase(delayed.begin());
+  }
+
+  if (receiver + 2 < size()) {
+    const Agent& next = agents_[receiver + 1];
+    Prefetch(next.links().data(), next.links().size_bytes());
+    Prefetch(next.mass().sums().high.data(), 64 * (next.links().size() + 1));
+    Prefetch(&next.task(), 64);
+    Prefetch(&agents_[receiver + 2], sizeof(Agent));
   }
 
   // Losses are drawn first, so that no branch depends on a random number.
@@ -123,8 +140,7 @@ void LockStep::Advance(size_t receiver, std::vector<uint32_t>& passed) {
   size_t count = 0;
   for (uint32_t link = 0; link < lanes.size(); ++link) {
     Lane& lane = lanes[link];
-    __builtin_prefetch(&sent[lane.from]);
-    __builtin_prefetch(reinterpret_cast<const char*>(&sent[lane.from]) + 64);
+    Prefetch(&sent[lane.from], sizeof(StoredMessage));
     const bool passes = lane.chance.Passes(faults_[lane.faults], round);
     lane.delivered = passes;
     lane.ever_dropped |= !passes;

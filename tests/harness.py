@@ -86,6 +86,13 @@ def is_running(pid):
         return False
 
 
+def threads_of(pid):
+    try:
+        return os.listdir(f"/proc/{pid}/task")
+    except OSError:
+        return []
+
+
 _reserved = []
 
 
@@ -150,7 +157,8 @@ class Cluster:
         pid = self.pids[name]
         self.commands[name] = Path(f"/proc/{pid}/cmdline").read_text().split("\0")[:-1]
         os.kill(pid, how)
-        eventually(lambda: not is_running(pid) and not Path(f"/proc/{pid}/fd/0").exists())
+        # Its ports and locks go with its last thread.
+        eventually(lambda: not is_running(pid) and len(threads_of(pid)) <= 1)
 
     def restart(self, name, *flags):
         self.pids[name] = self.spawn([*self.commands[name], *map(str, flags)]).pid

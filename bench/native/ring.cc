@@ -12,6 +12,7 @@
 #include <string>
 #include <thread>
 
+#include "absl/synchronization/mutex.h"
 #include "grpcpp/generic/async_generic_service.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/grpcpp.h"
@@ -47,6 +48,8 @@ std::string Loopback(int port) { return "127.0.0.1:" + std::to_string(port); }
 
 // One thread on one CompletionQueue, raw bytes, no retries, default windows.
 void GrpcRing(int own, int next, const std::string& bytes, Meter& meter) {
+  absl::SetMutexDeadlockDetectionMode(
+      absl::OnDeadlockCycle::kIgnore);  // As pushsum does.
   grpc::AsyncGenericService service;
   grpc::ServerBuilder builder;
   builder.AddListeningPort(Loopback(own), grpc::InsecureServerCredentials());

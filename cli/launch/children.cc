@@ -89,10 +89,12 @@ void Children::Stop() {
        !running_.empty() && net::Now() < deadline;) {
     if (!Reap()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
-  for (const auto& [name, pid] : running_) {
-    kill(pid, SIGKILL);
-    waitpid(pid, nullptr, 0);
-  }
+  Kill();
+}
+
+void Children::Kill() {
+  for (const auto& [name, pid] : running_) kill(pid, SIGKILL);
+  for (const auto& [name, pid] : running_) waitpid(pid, nullptr, 0);
   running_.clear();
 }
 

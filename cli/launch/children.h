@@ -39,6 +39,9 @@ class Children {
   // Asks all to stop, kills those that will not, and waits for them.
   void Stop();
 
+  // For children with nothing to save, and nobody left to say goodbye to.
+  void Kill();
+
   // 0 if there is no such child.
   pid_t pid(const std::string& name) const;
 
