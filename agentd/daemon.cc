@@ -16,6 +16,7 @@ namespace pushsum::agentd {
 namespace {
 
 constexpr Duration kSaveProgressEvery = std::chrono::seconds(2);
+constexpr Duration kLookAtInputEvery = std::chrono::milliseconds(100);
 
 size_t PushBytes(size_t width) {
   return 16 * (width + 1) + kRecordBytesPerMessage + 1024;
@@ -162,7 +163,7 @@ absl::Status Daemon::SaveProgress() {
   return memory_.RememberProgress(progress);
 }
 
-void Daemon::DoChores() {
+Duration Daemon::DoChores() {
   const std::lock_guard lock(changing_);
   if (!input_file_.path().empty() && input_file_.Poll()) {
     const absl::Status status = ReadInputFile();
@@ -175,6 +176,7 @@ void Daemon::DoChores() {
   if (memory_.on_disk() && net::Now() - progress_saved_ >= kSaveProgressEvery) {
     NoteTrouble(disk_trouble_, SaveProgress());
   }
+  return input_file_.path().empty() ? kSaveProgressEvery : kLookAtInputEvery;
 }
 
 void Daemon::NoteTrouble(std::string& slot, const absl::Status& status) {

@@ -32,8 +32,8 @@ class Daemon {
   absl::Status SetInput(std::span<const double> input);
   v1::AgentStatus Status(bool with_evidence);
 
-  // Watches the input file and saves progress. Call ten times a second.
-  void DoChores();
+  // Watches the input file and saves progress. Returns how soon to call again.
+  Duration DoChores();
 
   const net::Security& security() const { return security_; }
   const config::Endpoint& endpoint() const { return endpoint_; }

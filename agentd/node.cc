@@ -66,10 +66,14 @@ Instant Node::NextRound() const {
 }
 
 Instant Node::Step(Instant now) {
-  if (now >= NextRound()) RunRound(now);
-  Instant next = NextRound();
-  for (Out& out : outs_) next = std::min(next, out.sender->Maintain(now));
-  return next;
+  const Instant due = NextRound();
+  if (now < due) return due;
+  // Other links' messages may be waiting, and one round can take them all.
+  if (agent_->links().size() > 1 && !std::exchange(caught_up_, true))
+    return due;
+  caught_up_ = false;
+  RunRound(now);
+  return NextRound();
 }
 
 void Node::RunRound(Instant now) {

@@ -28,7 +28,7 @@ class Node {
 
   void Receive(const net::Caller& caller, grpc::ByteBuffer& bytes);
 
-  // The loop's step: dials, and runs a round if one is due.
+  // The loop's step: runs a round if one is due.
   Instant Step(Instant now);
 
   // Closes the out-links, for good.
@@ -65,6 +65,7 @@ class Node {
   net::RoundEncoder encoder_;
   v1::PushMessage incoming_;  // Kept for its memory.
   Instant last_round_{};
+  bool caught_up_ = false;
   uint64_t rounds_sent_ = 0;
   uint64_t pushes_sent_ = 0;
   uint64_t pushes_applied_ = 0;

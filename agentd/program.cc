@@ -24,7 +24,8 @@ absl::Status RunAgent(const AgentFlags& flags) {
         return net::FormatMetrics(daemon.Status(/*with_evidence=*/false));
       }));
   net::ServeUntilStopped(
-      security, [&] { return daemon.Reload(); }, [&] { daemon.DoChores(); });
+      security, [&] { return daemon.Reload(); },
+      [&] { return daemon.DoChores(); });
   return absl::OkStatus();
 }
 

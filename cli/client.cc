@@ -74,7 +74,12 @@ absl::Status Client::Follow(
     const grpc::Status end = stream->Finish();
     if (done) break;
     if (end.error_code() == grpc::DEADLINE_EXCEEDED) return net::FromGrpc(end);
-    if (net::Now() - reached > how.patience || net::Now() > how.deadline) {
+    // Docker's port proxy accepts and closes until its container listens.
+    const bool starting =
+        absl::StrContains(end.error_message(), "Socket closed") ||
+        absl::StrContains(end.error_message(), "reset by peer");
+    if (net::Now() - reached > how.patience * (starting ? 5 : 1) ||
+        net::Now() > how.deadline) {
       return Explain(coordinator_, end);
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50));

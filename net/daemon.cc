@@ -118,14 +118,11 @@ absl::Status LogReload(absl::Status status) {
 
 void ServeUntilStopped(const Security& security,
                        const std::function<absl::Status()>& reload,
-                       const std::function<void()>& chores) {
-  const Duration pause =
-      chores ? Duration(std::chrono::milliseconds(100)) : std::chrono::hours(1);
+                       const std::function<Duration()>& chores) {
   while (true) {
-    const int signal = WaitForSignal(pause);
+    const int signal = WaitForSignal(chores ? chores() : std::chrono::hours(1));
     if (signal == SIGINT || signal == SIGTERM) break;
     if (signal == SIGHUP) reload().IgnoreError();
-    if (chores) chores();
     security.LogExpiry();
   }
   Log(Level::kInfo, "stopping", "stopping");

@@ -49,10 +49,11 @@ void RaiseFileLimit();
 absl::Status LogReload(absl::Status status);
 
 // Returns on SIGINT or SIGTERM. Until then, reloads on SIGHUP and does any
-// chores ten times a second, and warns as the certificate nears its end.
+// chores, which say when they are next due, and warns as the certificate nears
+// its end.
 void ServeUntilStopped(const Security& security,
                        const std::function<absl::Status()>& reload,
-                       const std::function<void()>& chores = {});
+                       const std::function<Duration()>& chores = {});
 
 }  // namespace pushsum::net
 

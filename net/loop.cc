@@ -79,19 +79,27 @@ bool Loop::HandleOne(Duration wait) {
   return true;
 }
 
+Instant Loop::RunTimers(Instant now) {
+  while (!timers_.empty() && timers_.begin()->first <= now) {
+    const std::shared_ptr<Timer> timer =
+        timers_.extract(timers_.begin()).mapped().lock();
+    if (timer) (*timer)();
+  }
+  return timers_.empty() ? Instant::max() : timers_.begin()->first;
+}
+
 void Loop::Run(const Step& step) {
   constexpr Duration kLongestWait = std::chrono::seconds(10);
   while (!stopping_) {
-    const Instant due = step(Now());
-    Duration wait = std::min(due - Now(), kLongestWait);
-    if (wait > Duration(0) && wait < kShortestQueueWait) {
-      // Handle what is there first: it may bring the step forward.
-      if (!HandleOne(Duration(0)))
-        std::this_thread::sleep_for(std::min(wait, kNap));
-      wait = Duration(0);
-    }
-    for (int i = 0; i < kMostEventsPerStep && HandleOne(wait); ++i) {
-      wait = Duration(0);
+    const Instant now = Now();
+    const Instant due = step(now);
+    const Duration wait = std::min(due, RunTimers(now)) - now;
+    if (wait <= Duration(0)) {
+      for (int i = 0; i < kMostEventsPerStep && HandleOne(Duration(0));) ++i;
+    } else if (wait >= kShortestQueueWait) {
+      HandleOne(std::min(wait, kLongestWait));
+    } else if (!HandleOne(Duration(0))) {
+      std::this_thread::sleep_for(std::min(wait, kNap));
     }
   }
   while (open_tags_ > 0) HandleOne(kLongestWait);

@@ -5,6 +5,7 @@
 
 #include <condition_variable>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -19,8 +20,10 @@ namespace pushsum::net {
 class Loop {
  public:
   using Handler = std::function<void(bool ok)>;
-  // Does whatever is due, and says when it next needs to run.
+  // Does whatever is due, and says when it next needs to run. A time in the
+  // past asks for the events at hand to be handled first.
   using Step = std::function<Instant(Instant now)>;
+  using Timer = std::function<void()>;
 
   explicit Loop(std::unique_ptr<grpc::ServerCompletionQueue> queue)
       : queue_(std::move(queue)) {}
@@ -28,7 +31,7 @@ class Loop {
   // Waits for every tag to come back, so cancel their operations first.
   ~Loop();
 
-  // Starts the thread. `step` runs whenever the events at hand are handled.
+  // Starts the thread. `step` runs after every event.
   void Start(Step step);
 
   // Runs `work` on the loop and waits for it. Call from any other thread.
@@ -41,6 +44,11 @@ class Loop {
     return &handler;
   }
 
+  // Runs the timer then, if it still exists. Call on the loop.
+  void At(Instant when, std::weak_ptr<Timer> timer) {
+    timers_.emplace(when, std::move(timer));
+  }
+
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
 
  private:
@@ -50,10 +58,12 @@ class Loop {
   };
 
   void Run(const Step& step);
+  Instant RunTimers(Instant now);
   bool HandleOne(Duration wait);
   void ServeRequests();
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::multimap<Instant, std::weak_ptr<Timer>> timers_;
   size_t open_tags_ = 0;
   bool stopping_ = false;
   std::thread thread_;

@@ -34,7 +34,7 @@ class PushSender::Stream {
   explicit Stream(PushSender& owner)
       : owner_(&owner),
         loop_(owner.loop_),
-        channel_(Dial(owner.destination_, owner.security_)),
+        channel_(net::Dial(owner.destination_, owner.security_)),
         call_(grpc::GenericStub(channel_).PrepareCall(
             &context_, "/pushsum.v1.Peer/Push", loop_.queue())) {
     call_->StartCall(loop_.Tag(on_done_));
@@ -106,6 +106,8 @@ void PushSender::Send(const grpc::ByteBuffer& message) {
     ++superseded_;
   }
   waiting_.push_back(message);
+  // A link that has nothing to carry is never dialled.
+  if (!open_ && !first_attempt_ && !second_attempt_ && !next_dial_) Dial();
 }
 
 void PushSender::WriteNext() {
@@ -116,9 +118,13 @@ void PushSender::WriteNext() {
 
 bool PushSender::congested() const { return open_ != nullptr && open_->busy(); }
 
-Instant PushSender::Maintain(Instant now) {
-  if (open_ != nullptr || waiting_.empty()) return Instant::max();
-  if (now < next_dial_) return next_dial_;
+void PushSender::DialAt(Instant when) {
+  next_dial_ = std::make_shared<Loop::Timer>([this] { Dial(); });
+  loop_.At(when, next_dial_);
+}
+
+void PushSender::Dial() {
+  next_dial_.reset();
   if (first_attempt_ == nullptr && second_attempt_ == nullptr) {
     first_attempt_ = new Stream(*this);
   } else {
@@ -128,13 +134,12 @@ Instant PushSender::Maintain(Instant now) {
   }
   // Nobody moves away from loopback: there a hanging dial means a busy machine,
   // which more dials would only slow.
-  return next_dial_ = IsLoopback(destination_.address)
-                          ? Instant::max()
-                          : now + destination_.patience;
+  if (!IsLoopback(destination_.address)) DialAt(Now() + destination_.patience);
 }
 
 void PushSender::Opened(Stream* stream) {
   open_ = stream;
+  next_dial_.reset();
   for (Stream** attempt : {&first_attempt_, &second_attempt_}) {
     if (*attempt == stream) *attempt = nullptr;
     Stream::Abandon(*attempt);
@@ -168,7 +173,7 @@ void PushSender::Ended(Stream* stream, const grpc::Status& status) {
     if (*slot == stream) *slot = nullptr;
   }
   backoff_ = std::clamp(backoff_ * 3 / 2, kShortestBackoff, kLongestBackoff);
-  next_dial_ = now + backoff_;
+  DialAt(now + backoff_);
 }
 
 }  // namespace pushsum::net

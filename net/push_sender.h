@@ -31,10 +31,6 @@ class PushSender {
   // Takes a serialised PushMessage. Written is not delivered.
   void Send(const grpc::ByteBuffer& message);
 
-  // Dials when it is time to and there is something to send, and says when it
-  // next needs to be called.
-  Instant Maintain(Instant now);
-
   // Whether the stream is open but has yet to take an earlier message.
   bool congested() const;
 
@@ -44,6 +40,8 @@ class PushSender {
  private:
   class Stream;
 
+  void DialAt(Instant when);
+  void Dial();
   void Opened(Stream* stream);
   void Ended(Stream* stream, const grpc::Status& status);
   void WriteNext();
@@ -61,7 +59,7 @@ class PushSender {
   Stream* open_ = nullptr;
   Stream* first_attempt_ = nullptr;
   Stream* second_attempt_ = nullptr;
-  Instant next_dial_{};
+  std::shared_ptr<Loop::Timer> next_dial_;
   Instant opened_at_{};
   Instant down_since_;
   Duration backoff_{};

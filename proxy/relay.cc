@@ -66,7 +66,7 @@ absl::Status Relay::Start() {
            " for ", cluster.links.size(), " links of ", cluster.name);
   Configure(cluster);
   receiver_.Accept(*loop_);
-  loop_->Start([this](Instant now) { return Step(now); });
+  loop_->Start([this](Instant now) { return table_.Release(now); });
   return absl::OkStatus();
 }
 
@@ -126,14 +126,6 @@ void Relay::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
         "it came with the certificate of " + caller.Describe());
   }
   table_.Offer(*link, incoming_.round(), bytes, net::Now());
-}
-
-Instant Relay::Step(Instant now) {
-  Instant next = table_.Release(now);
-  for (const auto& link : table_.links()) {
-    next = std::min(next, link->out->Maintain(now));
-  }
-  return next;
 }
 
 absl::StatusOr<v1::ProxyStatus> Relay::Update(

@@ -37,7 +37,6 @@ class Relay {
  private:
   void Configure(const config::Cluster& cluster);
   void Receive(const net::Caller& caller, grpc::ByteBuffer& bytes);
-  Instant Step(Instant now);
 
   const net::DaemonFlags flags_;
   const net::Security security_;
