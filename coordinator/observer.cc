@@ -14,7 +14,7 @@ namespace pushsum::coordinator {
 namespace {
 
 constexpr Duration kWatchedPause = std::chrono::milliseconds(10);
-constexpr Duration kIdlePause = std::chrono::seconds(1);
+constexpr Duration kIdlePause = std::chrono::seconds(2);
 
 // Polling may take a fifth of the time at most, and leaves the agents the rest.
 constexpr int kPausePerWave = 4;
@@ -121,11 +121,11 @@ void Observer::Pause(std::unique_lock<std::mutex>& lock, Duration wave_took) {
   const auto called = [this] {
     return stopped_ || waves_wanted_ > waves_begun_;
   };
-  const Duration fair = std::min(wave_took * kPausePerWave, 2 * kIdlePause);
+  const Duration fair = std::min(wave_took * kPausePerWave, kIdlePause);
   const bool moving =
       latest_->state() == v1::STATE_CONVERGING ||
       std::ranges::none_of(latest_->agents(), &v1::AgentStatus::up);
-  const Duration watched = moving ? kWatchedPause : kIdlePause / 4;
+  const Duration watched = moving ? kWatchedPause : kIdlePause / 8;
   if (wanted_.wait_until(lock, now + std::max(watched, fair), called)) return;
   wanted_.wait_until(lock, now + kIdlePause,
                      [&] { return called() || watchers_ > 0; });

@@ -21,7 +21,7 @@ namespace pushsum::coordinator {
 class Poller;
 
 // Polls on its own thread: often while someone watches a cluster that is
-// converging, otherwise once a second. Thread-safe.
+// converging, otherwise every two seconds. Thread-safe.
 class Observer {
  public:
   using StatusPtr = std::shared_ptr<const v1::ClusterStatus>;

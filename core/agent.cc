@@ -75,6 +75,7 @@ Receipt Agent::Receive(size_t link, const Message& message) {
     // upstream has its own epoch for good, and its pace is no concern here.
     if (in.in_view || changing_view())
       pacer_.Hear(stamp.quiet_rounds, stride, false);
+    if (in.in_view && membership_) membership_->NoteDisagreement();
     return Receipt::kOtherEpoch;
   }
   lost_mass_ |= stride > 1 && options_.protocol.algorithm == Algorithm::kPlain;

@@ -116,7 +116,7 @@ std::span<const RecordPtr> Membership::Gossip() {
   // record for ever.
   const std::vector<uint64_t>& lives = latest_->upstream;
   // Soon after a change, those downstream may still lack many records.
-  const bool recent = pending() || ++rounds_in_view_ < 32 + lives.size() / 2;
+  const bool recent = pending() || ++rounds_in_view_ < 64 + 4 * lives.size();
   const size_t wanted = recent ? lives.size() : 1;
   const size_t start = Scramble(++rotation_) % lives.size();
   for (size_t i = 0; i < wanted; ++i) {

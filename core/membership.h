@@ -44,6 +44,9 @@ class Membership {
   // Valid until the next call.
   std::span<const RecordPtr> Gossip();
 
+  // A member was heard in another epoch, so someone lacks a record.
+  void NoteDisagreement() { rounds_in_view_ = 0; }
+
   // Whether the view lags behind the records.
   bool pending() const { return changed_ || !latest_->complete; }
 

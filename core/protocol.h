@@ -25,11 +25,11 @@ struct Protocol {
 
   // The time between pushes once there is no news. Shorter costs more CPU at
   // rest; longer needs a longer `give_up` for the same rate of false alarms.
-  Duration heartbeat = std::chrono::milliseconds(100);
+  Duration heartbeat = std::chrono::milliseconds(125);
 
   // The shortest silence after which a link counts as dead. Links that are
   // known to be lossy get up to six times as long.
-  Duration give_up = std::chrono::seconds(10);
+  Duration give_up = std::chrono::seconds(12);
 
   bool operator==(const Protocol&) const = default;
 };

@@ -25,7 +25,7 @@ constexpr Duration kOutageWorthAWarning = 5s;
 Destination PushDestination(std::string address, Identity identity,
                             const Protocol& protocol) {
   return {std::move(address), std::move(identity),
-          std::clamp<Duration>(protocol.give_up / 10, 1s, 600s)};
+          std::clamp<Duration>(protocol.give_up / 12, 1s, 600s)};
 }
 
 // One call of Peer.Push, with at most one operation outstanding.

@@ -1,4 +1,4 @@
-// Healing, one scenario at a time. A round here is one heartbeat, 100 ms.
+// Healing, one scenario at a time. A round here is one heartbeat, 125 ms.
 
 #include <gmock/gmock.h>
 
@@ -77,7 +77,7 @@ TEST_F(Healing, TheLastGoodEstimateIsServedAndMarkedDuringANewEpoch) {
 TEST_F(Healing, NinetyPercentLossEvictsNobodyInAnHour) {
   const uint64_t epoch = four_.agent(0).epoch();
   Random random(1);
-  four_.Run(36'000, [&](Link) { return random.Chance(0.1); });
+  four_.Run(28'800, [&](Link) { return random.Chance(0.1); });
   EXPECT_EQ(four_.agent(0).epoch(), epoch);
 }
 

@@ -3,6 +3,8 @@
 import json
 import resource
 
+import grpc
+
 from harness import agents_of, assert_estimates, eventually, grpcurl, pushsum
 from wire import Peer, code_of, resident_peak
 
@@ -24,6 +26,15 @@ def test_an_oversized_message_ends_its_own_stream_alone(cluster_file, up):
     assert code_of(a0.push, bytes(4 * MIB)) == "OK"
     assert code_of(a0.push, bytes(4 * MIB + 1)) == "RESOURCE_EXHAUSTED"
     assert a0.refused() == {"malformed": 1}
+    assert_still_exact(cluster)
+
+
+def test_a_compressed_message_is_never_inflated(cluster_file, up):
+    cluster = up(cluster_file(**pair()))
+    a0 = Peer(cluster.agents["a0"]["address"])
+    before = resident_peak(cluster.pids["a0"])
+    assert code_of(a0.push, bytes(100 * MIB), compression=grpc.Compression.Gzip) == "UNIMPLEMENTED"
+    assert resident_peak(cluster.pids["a0"]) - before < 20 * MIB
     assert_still_exact(cluster)
 
 

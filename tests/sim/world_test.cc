@@ -41,7 +41,7 @@ TEST(Pacing, SlowsToAHeartbeatOnceSettledAndWakesForNews) {
   world.RunUntil(seconds(3));
   const uint64_t sent = world.messages_sent();
   world.RunUntil(seconds(13));
-  EXPECT_NEAR(world.messages_sent() - sent, 24 * 100, 24);
+  EXPECT_NEAR(world.messages_sent() - sent, 24 * 80, 24);
 
   for (const double input : {100.0, 0.0}) {
     world.Change(0, [&](Agent& agent) {

@@ -10,8 +10,8 @@ agents:
   - {id: kitchen, address: "agent-kitchen:7400", control: "127.0.0.1:7407"}
 topology:
   membership: heal
-  heartbeat: "100ms"
-  give-up: "10s"
+  heartbeat: "125ms"
+  give-up: "12s"
   links:
     - north -> south
     - north -> east
