@@ -68,7 +68,8 @@ def bare_ring(transport: str, size: int) -> float:
             stdout=subprocess.PIPE)) for own, following in zip(ports, ports[1:] + ports)]
         for process in ring:
             stack.callback(process.kill)
-        return sum(float(process.stdout.readline()) for process in ring if process.stdout)
+        rates = [float(process.stdout.readline()) for process in ring if process.stdout]
+    return sum(rates)
 
 
 def throughput(folder: Path, repeats: int) -> Iterator[Row]:

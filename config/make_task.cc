@@ -11,10 +11,6 @@
 #include "config/values.h"
 #include "core/average.h"
 #include "core/optimize/dispatch.h"
-#include "core/optimize/dual_averaging.h"
-#include "core/optimize/dual_tracking.h"
-#include "core/optimize/gradient_tracking.h"
-#include "core/optimize/newton.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {
@@ -29,20 +25,6 @@ OptimizerOptions OptionsOfTask(const TaskConfig& task, size_t dimension) {
           // A step means something else to each method.
           .step = task.method == Method::kAuto ? std::nullopt : task.step,
           .rounds = task.rounds};
-}
-
-std::unique_ptr<Task> MakeOptimizer(Method method, std::shared_ptr<Cost> cost,
-                                    const OptimizerOptions& options) {
-  switch (method) {
-    case Method::kDualAveraging:
-      return std::make_unique<DualAveraging>(std::move(cost), options);
-    case Method::kDualTracking:
-      return std::make_unique<DualTracking>(std::move(cost), options);
-    case Method::kGradientTracking:
-      return std::make_unique<GradientTracking>(std::move(cost), options);
-    default:
-      return std::make_unique<Newton>(std::move(cost), options);
-  }
 }
 
 absl::StatusOr<Costs> MakeSolvableCosts(const Cluster& cluster,

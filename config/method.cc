@@ -1,6 +1,12 @@
 #include "config/method.h"
 
+#include <utility>
+
 #include "config/errors.h"
+#include "core/optimize/dual_averaging.h"
+#include "core/optimize/dual_tracking.h"
+#include "core/optimize/gradient_tracking.h"
+#include "core/optimize/newton.h"
 
 namespace pushsum::config {
 namespace {
@@ -131,6 +137,20 @@ absl::Status CheckMethod(const TaskConfig& task) {
                    "or `dual-averaging`");
   }
   return method == Method::kNewton ? CheckNewton(task) : absl::OkStatus();
+}
+
+std::unique_ptr<Task> MakeOptimizer(Method method, std::shared_ptr<Cost> cost,
+                                    const OptimizerOptions& options) {
+  switch (method) {
+    case Method::kDualAveraging:
+      return std::make_unique<DualAveraging>(std::move(cost), options);
+    case Method::kDualTracking:
+      return std::make_unique<DualTracking>(std::move(cost), options);
+    case Method::kGradientTracking:
+      return std::make_unique<GradientTracking>(std::move(cost), options);
+    default:
+      return std::make_unique<Newton>(std::move(cost), options);
+  }
 }
 
 }  // namespace pushsum::config

@@ -4,11 +4,13 @@
 #define PUSHSUM_CONFIG_METHOD_H_
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "config/task.h"
+#include "core/optimize/optimizer.h"
 
 namespace pushsum::config {
 
@@ -33,6 +35,10 @@ std::string WhyMethod(const TaskConfig& task);
 // Refuses what the chosen method cannot solve, and says what would work. The
 // caller adds the place.
 absl::Status CheckMethod(const TaskConfig& task);
+
+// One agent's task. Requires a method other than kAuto.
+std::unique_ptr<Task> MakeOptimizer(Method method, std::shared_ptr<Cost> cost,
+                                    const OptimizerOptions& options);
 
 }  // namespace pushsum::config
 

@@ -9,10 +9,6 @@
 #include "config/method.h"
 #include "core/optimize/data_cost.h"
 #include "core/optimize/distance_cost.h"
-#include "core/optimize/dual_averaging.h"
-#include "core/optimize/dual_tracking.h"
-#include "core/optimize/gradient_tracking.h"
-#include "core/optimize/newton.h"
 #include "core/random.h"
 #include "core/status_macros.h"
 
@@ -106,15 +102,7 @@ std::vector<std::unique_ptr<Task>> Problem::MakeTasks(
                                     .rounds = std::nullopt};
   std::vector<std::unique_ptr<Task>> tasks;
   const auto add = [&](const std::shared_ptr<Cost>& cost) {
-    if (method == config::Method::kDualAveraging) {
-      tasks.push_back(std::make_unique<DualAveraging>(cost, options));
-    } else if (method == config::Method::kDualTracking) {
-      tasks.push_back(std::make_unique<DualTracking>(cost, options));
-    } else if (method == config::Method::kGradientTracking) {
-      tasks.push_back(std::make_unique<GradientTracking>(cost, options));
-    } else {
-      tasks.push_back(std::make_unique<Newton>(cost, options));
-    }
+    tasks.push_back(config::MakeOptimizer(method, cost, options));
   };
   for (const Rows& rows : rows_) {
     add(std::make_shared<DataCost>(rows, task_.loss));

@@ -120,7 +120,11 @@ std::string Gremlin::ChangeLink(size_t link) {
                                         cluster_.agents[ends.to].id);
   if (random_.Chance(0.6)) {
     world_.SetCut(link, !world_.cut(link));
-    return (world_.cut(link) ? "cut " : "mend ") + name;
+    if (!world_.cut(link)) return "mend " + name;
+    // The others may then agree while news waits on the dead link.
+    const bool with_news =
+        world_.agent(ends.from) != nullptr && random_.Chance(0.7);
+    return "cut " + name + (with_news ? ", and " + SetInput(ends.from) : "");
   }
   world_.faults(link) = AnyFaults();
   return absl::StrCat("give ", name, " ",

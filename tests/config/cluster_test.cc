@@ -128,7 +128,7 @@ TEST(ClusterTest, BadTopologiesAreRefused) {
                "c.yaml:2: unknown kind 'rign'; did you mean 'ring'?"},
               {"topology: {kind: ring, file: f}", "both"},
               {"topology: {kind: ring, degree: 2}", "`kind: random`"},
-              {"topology: {kind: ring, heartbeat: 6s}", "two heartbeats"},
+              {"topology: {kind: ring, heartbeat: 7s}", "two heartbeats"},
               {"topology: {links: [north -> soutn]}", "did you mean 'south'?"},
               {"topology:\n  links:\n    north -> south\n    south -> north",
                "more than one arrow"},

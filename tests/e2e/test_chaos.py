@@ -16,7 +16,7 @@ def test_no_history_breaks_a_promise():
 @pytest.mark.parametrize("bug", ["ignore-epoch", "trust-agreement", "same-incarnation",
                                  "single-doubles", "never-give-up"])
 def test_a_planted_bug_is_caught_and_its_seed_replays_it(bug):
-    done = pushsum("chaos", "--seeds", 200, "--plant", bug, code=1)
+    done = pushsum("chaos", "--seeds", 500, "--plant", bug, code=1)
     seed, reason = re.match(r"seed (\d+): (.*)", done.stdout).groups()
     assert f"--seed {seed}" in done.stderr
     assert reason in pushsum("chaos", "--seed", seed, "--plant", bug, code=1).stdout

@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "absl/strings/str_cat.h"
 #include "core/average.h"
 
 namespace pushsum::sim {
@@ -71,7 +72,7 @@ TEST(Pacing, MixesAsWellOverSlowLinksAsInLockStep) {
 TEST(Pacing, AgentsThatNeverSeeMuchWeightStillShare) {
   std::string links;
   for (int i = 1; i < 30; ++i) {
-    links += std::to_string(i - 1) + " -> " + std::to_string(i) + " -> 0,";
+    absl::StrAppend(&links, i - 1, " -> ", i, ", ", i, " -> 0, ");
   }
   World world = StartWorld("agents: 30\ntopology: {links: [" + links + "]}");
   for (int i = 0; i < 150 && !IsExact(world); ++i)
