@@ -50,7 +50,8 @@ Receipt Agent::Receive(size_t link, const Message& message) {
   const bool same_life = stamp.incarnation == in.incarnation;
   if (same_life && stamp.round <= in.round) return Receipt::kLate;
   if (stamp.incarnation == 0 || stamp.round == 0 ||
-      !mass_.IsPossible(link, sums, same_life && stamp.epoch == epoch_)) {
+      !mass_.IsPossible(link, sums,
+                        same_life && in.in_view && stamp.epoch == epoch_)) {
     return Receipt::kNotFinite;
   }
   if (!same_life && !SwitchIncarnation(in, stamp.incarnation)) {

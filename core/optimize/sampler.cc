@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "core/optimize/vectors.h"
 #include "core/protocol.h"
 
@@ -17,7 +18,7 @@ bool Sampler::Take(Cost& cost, std::span<const double> x) {
   if (!value.ok()) {
     // A plain "not yet" has no message, and leaves the last one standing.
     if (!value.status().message().empty()) {
-      trouble_ = std::string(value.status().message());
+      trouble_ = absl::StrCat(value.status().message());
     }
     return false;
   }

@@ -47,6 +47,22 @@ TEST(Agent, RefusesImpossibleSumsAndChangesNothing) {
   EXPECT_EQ(agent.Receive(0, Push(2, {6, 2, 2}, zero)), Receipt::kApplied);
 }
 
+TEST(Agent, LateMessagesAroundAChangeOfLifeAreNotTakenForImpossible) {
+  Circle pair({0, 0}, RingLinks(2), {});
+  pair.Run(50);
+  Agent& agent = pair.agent(0);
+  const std::vector<double> small = {0, 1, 1};
+  const std::vector<double> zero(3);
+  const auto push = [&](uint64_t incarnation, uint64_t round) {
+    return agent.Receive(
+        0, {{incarnation, agent.epoch(), round}, {small, zero}, {}});
+  };
+  pair.Kill(1);
+  EXPECT_EQ(push(1000, 99), Receipt::kNotFinite);
+  EXPECT_EQ(push(2000, 1), Receipt::kOtherEpoch);
+  EXPECT_EQ(push(2000, 2), Receipt::kOtherEpoch);
+}
+
 TEST(Agent, HearsNothingForAThousandRoundsAndIsExactAfterwards) {
   Circle ring({1, 2, 6}, RingLinks(3), Circle::Fixed());
   for (int round = 0; round < 1000; ++round) {
