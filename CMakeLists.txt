@@ -15,6 +15,12 @@ foreach(folder core config proto net sim agentd proxy coordinator cli)
   add_subdirectory(${folder})
 endforeach()
 
+if(PUSHSUM_SANITIZE)
+  # Optimizing instrumented gRPC code takes minutes, and only the arithmetic needs it.
+  foreach(folder proto net agentd proxy coordinator cli)
+    target_compile_options(pushsum_${folder} PRIVATE -O0)
+  endforeach()
+endif()
 if(PUSHSUM_PRECOMPILE)
   include(cmake/Precompile.cmake)
 endif()

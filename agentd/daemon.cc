@@ -150,7 +150,7 @@ absl::Status Daemon::ReadInputFile() {
   if (std::ranges::equal(input, memory_.configured_input())) {
     return absl::OkStatus();
   }
-  const absl::Status status = ChangeInput(input, /*configured=*/true);
+  absl::Status status = ChangeInput(input, /*configured=*/true);
   if (status.ok()) return status;
   return {status.code(),
           absl::StrCat(input_file_.path(), ": ", status.message())};

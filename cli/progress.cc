@@ -26,7 +26,7 @@ bool IsCapableTerminal(std::FILE* stream) {
 
 // A coordinate to 15 digits, the first `agreed` of them in green.
 std::string Highlighted(double value, int agreed) {
-  const std::string text = absl::StrFormat("% #.15g", value);
+  std::string text = absl::StrFormat("% #.15g", value);
   if (std::getenv("NO_COLOR") != nullptr) return text;
   size_t end = std::min(text.find_first_of("123456789"), text.size());
   for (; agreed > 0 && end < text.size() && text[end] != 'e'; ++end) {

@@ -70,7 +70,7 @@ absl::Status Launcher::Launch() {
   PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
   const net::AddressBook before = book_;
   const absl::StatusOr<std::vector<Plan>> plans = PlaceAll(cluster);
-  if (const absl::Status placed = plans.ok() ? WriteBook() : plans.status();
+  if (absl::Status placed = plans.ok() ? WriteBook() : plans.status();
       !placed.ok()) {
     book_ = before;
     return placed;

@@ -99,7 +99,7 @@ struct Member {
 };
 
 // Bytes after a message replace its numbers and add to its records.
-std::string Tamper(std::string bytes, FuzzedDataProvider& input) {
+std::string Tamper(const std::string& bytes, FuzzedDataProvider& input) {
   const int how = input.ConsumeIntegralInRange(0, 2);
   if (how == 0) return input.ConsumeRandomLengthString();
   if (how == 1) return bytes + input.ConsumeRandomLengthString();

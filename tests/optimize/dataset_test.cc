@@ -52,8 +52,8 @@ class DataTest : public OptimizeTest {
 TEST_F(DataTest, ReadsRowsHoweverTheyWereSaved) {
   for (const char* text :
        {"2 1:0.5 3:-4\n-1.5 2:1000\n",
-        "\xef\xbb\xbf# note\r\n+2\t3:-4e0  1:+.5 # x\r\n\r\n-1.5 qid:7 2:1e3 "
-        "3:0",
+        ("\xef\xbb\xbf# note\r\n+2\t3:-4e0  1:+.5 # x\r\n\r\n"
+         "-1.5 qid:7 2:1e3 3:0"),
         "2 1:0,5 3:-4\n-1,5 2:1000\n", "0.5,0,-4,2\n0,1000,0,-1.5\n",
         "Trial 3\n\nA;B;C;Y\n0,5;0;-4;2\n\n0;1000;0;\"-1,5\"\n",
         ",a,b,c,y\n0,0.5,0,-4,2\n1,0,1000,0,-1.5\n",
