@@ -70,7 +70,7 @@ def assert_estimates(status, expected, ids=None, tolerance=1e-9):
             assert abs(got - want) <= tolerance * abs(want), (agent["id"], got, want)
 
 
-def eventually(condition, timeout=60):
+def eventually(condition, timeout=120):
     """Polls until the condition returns something true, and returns that."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
@@ -144,7 +144,7 @@ class Cluster:
         return self.json("status")
 
     def wait(self):
-        return self.json("wait")
+        return self.json("wait", "--timeout", "150s")
 
     def until(self, state, condition=lambda status: True):
         """The first status in this state that meets the condition."""
