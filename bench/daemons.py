@@ -14,10 +14,14 @@ from bench.measure import BIN, Row, cpu_seconds, medians, memory_megabytes, run
 def rest(folder: Path, repeats: int) -> Iterator[Row]:
     with up(write_cluster(folder, range(8))) as cluster:
         pids = [agent["pid"] for agent in cluster.agents]
+
+        def load() -> float:
+            before = [cpu_seconds(pid) for pid in pids]
+            time.sleep(4)
+            return max(cpu_seconds(pid) - start for pid, start in zip(pids, before)) / 4
+
         time.sleep(2)
-        before = [cpu_seconds(pid) for pid in pids]
-        time.sleep(10)
-        busiest = max(cpu_seconds(pid) - start for pid, start in zip(pids, before)) / 10
+        (busiest,) = medians(repeats, load)
         yield Row("settled agent, CPU", 100 * busiest, "%", at_most=0.5)
         yield Row("settled agent, resident", max(map(memory_megabytes, pids)), "MB", at_most=25)
 
