@@ -65,6 +65,5 @@ def scale(folder: Path, repeats: int) -> Iterator[Row]:
 
 def healing(folder: Path, repeats: int) -> Iterator[Row]:
     done = run(BIN / "pushsum", "chaos", "--agents", 1024, "--seeds", 1, "--json")
-    yield Row("1,024 simulated agents heal from a chaos seed", done.seconds, "s")
-    yield Row("membership bytes in one of their messages",
+    yield Row("membership bytes in a message, 1,024 agents healing",
               json.loads(done.output)["most_record_bytes"], "B", at_most=1024)
