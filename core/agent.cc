@@ -221,7 +221,7 @@ void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
   }
   links_swept_ = 0;
   lost_mass_ = false;
-  agreement_.Restart(out_degree);
+  agreement_.Close();
   pacer_.Hurry();
   mass_.Restart(out_degree);
   task_->Begin(mass_);

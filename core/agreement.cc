@@ -29,8 +29,8 @@ Band WindowBand(const Task& task, const Mass& mass) {
 }
 
 // Far inside the tolerance, so that agents keep their pace to the last digits.
-Band RestBand(const Task& task, const Mass& mass, double rounding) {
-  return {task, mass, std::max(task.tolerance() * 1e-6, rounding)};
+Band RestBand(const Task& task, const Mass& mass) {
+  return {task, mass, std::max(task.tolerance() * 1e-6, 0x1p-48)};
 }
 
 }  // namespace
@@ -44,8 +44,7 @@ bool Agreement::Observe(const Task& task, const Mass& mass, uint64_t round) {
   task.Estimate(mass, witness_, {&value, 1});
   const double distance = std::abs(value - witnessed_);
   witnessed_ = value;
-  if (!satisfied)
-    return !RestBand(task, mass, rounding_).Holds(witness_, value, distance);
+  if (!satisfied) return !RestBand(task, mass).Holds(witness_, value, distance);
   if (WindowBand(task, mass).Holds(witness_, value, distance)) {
     last_.resize(task.dimension());
     task.Estimate(mass, 0, last_);
@@ -57,7 +56,7 @@ bool Agreement::Observe(const Task& task, const Mass& mass, uint64_t round) {
 
 bool Agreement::Widen(const Task& task, const Mass& mass) {
   const Band window = WindowBand(task, mass);
-  const Band rest = RestBand(task, mass, rounding_);
+  const Band rest = RestBand(task, mass);
   bool moved = false;
   std::array<double, 256> chunk;
   for (size_t first = 0; first < last_.size(); first += chunk.size()) {

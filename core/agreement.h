@@ -24,13 +24,6 @@ class Agreement {
   // one coordinate, whatever the dimension.
   bool Observe(const Task& task, const Mass& mass, uint64_t round);
 
-  // Closes the window. Rounding in the shares shows magnified in the little
-  // that an agent keeps, the more so the more links it gives to.
-  void Restart(size_t out_degree) {
-    Close();
-    rounding_ = 0x1p-47 * static_cast<double>(out_degree + 1);
-  }
-
   void Close() { since_ = 0; }
 
   // The round that opened the window, or 0 if there is none.
@@ -44,7 +37,6 @@ class Agreement {
   bool Widen(const Task& task, const Mass& mass);
 
   uint64_t since_ = 0;
-  double rounding_ = 0;
   // The coordinate that closed the last window, and its latest value.
   size_t witness_ = 0;
   double witnessed_ = 0;

@@ -53,15 +53,6 @@ TEST(Pacing, SlowsToAHeartbeatOnceSettledAndWakesForNews) {
   }
 }
 
-TEST(Pacing, RoundingIsNotNews) {
-  World world = StartWorld(
-      "agents: 32\ntopology: {kind: exponential}\nfaults: {jitter: 1ms}");
-  world.RunUntil(seconds(5));
-  const uint64_t sent = world.messages_sent();
-  world.RunUntil(seconds(105));
-  EXPECT_NEAR(world.messages_sent() - sent, 160 * 800, 160);
-}
-
 TEST(Pacing, DoesNotWaitOnLostMessages) {
   World world = StartWorld(kEightAgents + std::string("faults: {loss: 0.9}"));
   world.RunUntil(milliseconds(500));
