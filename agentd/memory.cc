@@ -7,16 +7,9 @@
 
 #include "core/status_macros.h"
 #include "net/log.h"
+#include "net/numbers.h"
 
 namespace pushsum::agentd {
-namespace {
-
-std::span<const double> AsSpan(
-    const google::protobuf::RepeatedField<double>& numbers) {
-  return {numbers.data(), static_cast<size_t>(numbers.size())};
-}
-
-}  // namespace
 
 absl::StatusOr<Memory> Memory::Open(const std::string& state_dir,
                                     const Setup& setup) {
@@ -40,7 +33,7 @@ absl::Status Memory::BeginLife(Setup& setup) {
   next.mutable_configured_input()->Assign(task.input().begin(),
                                           task.input().end());
   if (!next.input().empty() &&
-      !(same_input && task.SetInput(AsSpan(next.input())).ok())) {
+      !(same_input && task.SetInput(net::AsSpan(next.input())).ok())) {
     net::Log(net::Level::kInfo, "input",
              "the configured input has changed, and replaces the one last set");
     next.clear_input();
@@ -48,7 +41,8 @@ absl::Status Memory::BeginLife(Setup& setup) {
 
   if (next.task() != setup.task_line) next.clear_progress();
   next.set_task(setup.task_line);
-  if (!next.progress().empty()) task.RestoreProgress(AsSpan(next.progress()));
+  if (!next.progress().empty())
+    task.RestoreProgress(net::AsSpan(next.progress()));
   return Commit(std::move(next));
 }
 
@@ -69,7 +63,7 @@ absl::Status Memory::RememberProgress(const std::vector<double>& progress) {
 }
 
 std::span<const double> Memory::configured_input() const {
-  return AsSpan(state_.configured_input());
+  return net::AsSpan(state_.configured_input());
 }
 
 absl::Status Memory::Commit(v1::StoredState next) {

@@ -1,6 +1,7 @@
 #include "agentd/service.h"
 
 #include "agentd/daemon.h"
+#include "net/numbers.h"
 #include "net/status_codec.h"
 #include "pushsum/v1/control.grpc.pb.h"
 
@@ -39,8 +40,7 @@ class AgentService final : public v1::Agent::Service {
  private:
   absl::Status Take(const v1::Input& input, v1::InputsTaken& taken) {
     taken.set_count(taken.count() + 1);
-    return daemon_.SetInput(
-        std::span(input.values().data(), input.values_size()));
+    return daemon_.SetInput(net::AsSpan(input.values()));
   }
 
   Daemon& daemon_;

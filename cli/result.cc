@@ -11,6 +11,7 @@
 #include "core/verdict.h"
 #include "net/files.h"
 #include "net/log.h"
+#include "net/numbers.h"
 #include "net/status_codec.h"
 #include "net/status_json.h"
 #include "nlohmann/json.hpp"
@@ -20,11 +21,6 @@ namespace {
 
 constexpr int kMostAgentRows = 64;
 constexpr size_t kMostWarnings = 8;
-
-std::span<const double> Numbers(
-    const google::protobuf::RepeatedField<double>& field) {
-  return {field.data(), static_cast<size_t>(field.size())};
-}
 
 std::string AgentNote(const v1::ClusterStatus& status,
                       const v1::AgentStatus& agent) {
@@ -49,7 +45,7 @@ std::string AgentTable(const v1::ClusterStatus& status) {
     rows.push_back(
         {agent.id(),
          agent.estimate().empty() ? "-"
-                                  : FormatVector(Numbers(agent.estimate()),
+                                  : FormatVector(net::AsSpan(agent.estimate()),
                                                  agent.dimension() > 3 ? 10 : 0,
                                                  3, agent.dimension()),
          agent.has_allocation() ? absl::StrFormat("%.10g", agent.allocation())
@@ -99,7 +95,7 @@ std::string Answer(const v1::ClusterStatus& status) {
       dimension = std::max<size_t>(dimension, agent.dimension());
     }
     const auto show = [&](const auto& numbers) {
-      return FormatVector(Numbers(numbers), digits, 16, dimension);
+      return FormatVector(net::AsSpan(numbers), digits, 16, dimension);
     };
     text = absl::StrCat("answer: ", show(status.estimate()), "\n");
     if (!status.sum().empty()) {

@@ -1,6 +1,5 @@
 #include "net/command.h"
 
-#include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <new>
@@ -29,12 +28,7 @@ std::string ExamplesFooter(const std::string& examples) {
 
 // Takes 1e7 as well as 10000000.
 absl::StatusOr<uint64_t> ParseWholeNumber(std::string_view text) {
-  uint64_t whole = 0;
-  const char* end = text.data() + text.size();
-  if (const auto read = std::from_chars(text.data(), end, whole);
-      read.ec == std::errc() && read.ptr == end) {
-    return whole;
-  }
+  if (auto whole = config::ParseCount(text); whole.ok()) return whole;
   const double number = config::ParseNumber(text).value_or(-1);
   if (number >= 0 && number <= 0x1p53 && number == std::floor(number)) {
     return static_cast<uint64_t>(number);

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "google/protobuf/io/coded_stream.h"
+#include "net/numbers.h"
 
 namespace pushsum::net {
 namespace {
@@ -79,16 +80,13 @@ Message DecodePush(const v1::PushMessage& push,
                record.left(),
                {record.hears().begin(), record.hears().end()}}));
   }
-  const auto span = [](const google::protobuf::RepeatedField<double>& field) {
-    return std::span(field.data(), field.size());
-  };
   return {.stamp = {.incarnation = push.incarnation(),
                     .epoch = push.epoch(),
                     .round = push.round(),
                     .clock = push.clock(),
                     .digest = push.records_digest(),
                     .quiet_rounds = push.quiet_rounds()},
-          .sums = {span(push.sums_high()), span(push.sums_low())},
+          .sums = {AsSpan(push.sums_high()), AsSpan(push.sums_low())},
           .records = records};
 }
 
