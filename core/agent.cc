@@ -6,10 +6,6 @@
 namespace pushsum {
 namespace {
 
-// A message from a lower incarnation is taken for a late one unless the higher
-// has been silent for this many heartbeats, as after a clock was set back.
-constexpr int kBeatsBeforeLowerIncarnation = 5;
-
 // The most heartbeats of silence that one pause between ticks can count for.
 constexpr int kBeatsPerTick = 5;
 
@@ -39,96 +35,8 @@ Agent::Agent(AgentOptions options, std::unique_ptr<Task> task)
              founding != nullptr ? options_.out_degree : 0);
 }
 
-Receipt Agent::Receive(size_t link, const Message& message) {
-  const Stamp& stamp = message.stamp;
-  const Sums& sums = message.sums;
-  InLink& in = links_[link];
-  if (sums.high.size() != mass_.width() + 1 ||
-      sums.low.size() != sums.high.size()) {
-    return Receipt::kWrongSize;
-  }
-  const bool same_life = stamp.incarnation == in.incarnation;
-  if (same_life && stamp.round <= in.round) return Receipt::kLate;
-  if (stamp.incarnation == 0 || stamp.round == 0 ||
-      !mass_.IsPossible(link, sums,
-                        same_life && in.in_view && stamp.epoch == epoch_)) {
-    return Receipt::kNotFinite;
-  }
-  if (!same_life && !SwitchIncarnation(in, stamp.incarnation)) {
-    return Receipt::kLate;
-  }
-
-  const uint64_t stride = stamp.round - in.round;
-  if (membership_) {
-    if (in.state != LinkState::kHeard) {
-      if (membership_->HasLeft(LifeOn(link))) return Receipt::kLate;
-      must_publish_ = true;
-      pacer_.Hurry();
-    }
-  } else if (stamp.epoch > epoch_) {
-    BeginEpoch(stamp.epoch, options_.cluster_size, options_.out_degree);
-  }
-  in.Hear(stamp.round, listened_, options_.protocol.heartbeat);
-  if (membership_ && LearnRecords(message)) pacer_.Hurry();
-
-  if (stamp.epoch != epoch_ || !in.in_view) {
-    // A member in another epoch is still catching up. An agent that is merely
-    // upstream has its own epoch for good, and its pace is no concern here.
-    if (in.in_view || changing_view())
-      pacer_.Hear(stamp.quiet_rounds, stride, false);
-    if (in.in_view && membership_) membership_->NoteDisagreement();
-    return Receipt::kOtherEpoch;
-  }
-  lost_mass_ |= stride > 1 && options_.protocol.algorithm == Algorithm::kPlain;
-  pacer_.Hear(stamp.quiet_rounds, stride, Apply(link, message));
-  return Receipt::kApplied;
-}
-
 uint64_t Agent::LifeOn(size_t link) const {
   return LifeOf(AgentKey(options_.senders[link]), links_[link].incarnation);
-}
-
-bool Agent::SwitchIncarnation(InLink& link, uint64_t incarnation) {
-  if (incarnation < link.incarnation && link.state == LinkState::kHeard &&
-      listened_ - link.heard_at <
-          kBeatsBeforeLowerIncarnation * options_.protocol.heartbeat) {
-    return false;
-  }
-  // The earlier life took its part of this epoch's mass with it.
-  if (membership_) link.in_view = false;
-  if (membership_ || link.applied_round != 0) RequestEpoch();
-  link.incarnation = incarnation;
-  link.round = 0;
-  link.state = LinkState::kAwaited;
-  return true;
-}
-
-bool Agent::LearnRecords(const Message& message) {
-  if (message.stamp.digest == membership_->digest() ||
-      !membership_->Learn(message.records)) {
-    return false;
-  }
-  if (std::ranges::any_of(message.records, &Record::left)) WatchLinks();
-  return true;
-}
-
-// Returns whether the message brought any weight.
-[[gnu::always_inline]] inline bool Agent::Apply(size_t link,
-                                                const Message& message) {
-  InLink& in = links_[link];
-  const bool weighty = mass_.Accept(link, message.sums) > 0;
-  weight_arrived_ |= weighty;
-  in.applied_round = message.stamp.round;
-  context_.heard_clock = std::max(context_.heard_clock, message.stamp.clock);
-
-  const auto sweep = static_cast<uint32_t>(context_.sweeps + 1);
-  links_swept_ += in.sweep != sweep ? 1 : 0;
-  in.sweep = sweep;
-  if (links_swept_ == context_.in_degree) {
-    links_swept_ = 0;
-    ++context_.sweeps;
-  }
-  return weighty;
 }
 
 Message Agent::Tick(Instant now) {
@@ -150,24 +58,22 @@ Message Agent::Tick(Instant now) {
                             .epoch = epoch_,
                             .round = round_,
                             .clock = task_->clock(),
-                            .digest = 0,
+                            .digest = digest(),
                             .quiet_rounds = pacer_.quiet_rounds()},
                   .sums = mass_.sums(),
                   .records = {}};
-  if (membership_) {
-    message.stamp.digest = membership_->digest();
-    message.records = membership_->Gossip();
-  }
+  if (membership_) message.records = membership_->Gossip();
   return message;
 }
 
 void Agent::WatchLinks() {
   links_watched_ = listened_;
+  const bool any_left = membership_ && membership_->any_left();
   for (size_t i = 0; i < links_.size(); ++i) {
     InLink& link = links_[i];
     if (link.state == LinkState::kSilent) continue;
     if (link.Overdue(listened_, options_.protocol) ||
-        (membership_ && membership_->HasLeft(LifeOn(i)))) {
+        (any_left && membership_->HasLeft(LifeOn(i)))) {
       if (membership_ && link.state == LinkState::kHeard) RequestEpoch();
       link.state = LinkState::kSilent;
     }
@@ -205,7 +111,8 @@ void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
   ever_whole_ |= context_.members == options_.cluster_size && round_ > 0;
   if (settled() && (ever_whole_ || listened_ > 2 * options_.protocol.give_up)) {
     last_good_ = std::make_unique<LastGood>(
-        LastGood{std::vector<double>(task_->dimension()), task_->Read(mass_)});
+        LastGood{std::vector<double>(task_->dimension()),
+                 task_->Read(mass_).allocation});
     task_->Estimate(mass_, 0, last_good_->estimate);
   }
 
@@ -219,7 +126,7 @@ void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
     link.sweep = 0;
     context_.in_degree += link.in_view ? 1 : 0;
   }
-  links_swept_ = 0;
+  links_to_sweep_ = context_.in_degree;
   lost_mass_ = false;
   agreement_.Close();
   pacer_.Hurry();
@@ -334,7 +241,7 @@ Report Agent::MakeReport() const {
   task_->Estimate(mass_, 0, report.estimate);
   if (report.stale) {
     report.estimate = last_good_->estimate;
-    report.readout.allocation = last_good_->readout.allocation;
+    report.readout.allocation = last_good_->allocation;
     report.readout.mean_weight.reset();
   }
 

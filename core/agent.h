@@ -62,6 +62,9 @@ class Agent {
   // A refused message (kWrongSize, kNotFinite) changes nothing.
   Receipt Receive(size_t link, const Message& message);
 
+  // The same as receiving each in turn, but faster.
+  void Receive(std::span<const Arrival> arrivals);
+
   // When Tick is due, which may be in the past. Every other call can move it.
   Instant next_tick() const;
 
@@ -80,21 +83,26 @@ class Agent {
   uint64_t epoch() const { return epoch_; }
   bool at_rest() const { return pacer_.at_rest(); }
 
+  // Of its records: a message with the same one has no news of membership.
+  uint64_t digest() const { return membership_ ? membership_->digest() : 0; }
+
   const AgentOptions& options() const { return options_; }
   const Task& task() const { return *task_; }
   const PushSum& mass() const { return mass_; }
   std::span<const InLink> links() const { return links_; }
 
  private:
+  class Intake;
   struct LastGood {
     std::vector<double> estimate;
-    Readout readout;
+    std::optional<double> allocation;
   };
 
   uint64_t LifeOn(size_t link) const;
   bool SwitchIncarnation(InLink& link, uint64_t incarnation);
   bool LearnRecords(const Message& message);
-  bool Apply(size_t link, const Message& message);
+  template <bool kFew>
+  size_t ApplyRoutine(std::span<const Arrival> arrivals);
 
   void WatchLinks();
   bool UpdateView();
@@ -115,7 +123,7 @@ class Agent {
   // waking up does not look like the death of every neighbour.
   Instant listened_{};
   StepContext context_;
-  size_t links_swept_ = 0;
+  size_t links_to_sweep_ = 0;
   bool weight_arrived_ = false;
   bool lost_mass_ = false;
   bool must_publish_ = false;

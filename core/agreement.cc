@@ -46,9 +46,12 @@ bool Agreement::Observe(const Task& task, const Mass& mass, uint64_t round) {
   witnessed_ = value;
   if (!satisfied) return !RestBand(task, mass).Holds(witness_, value, distance);
   if (WindowBand(task, mass).Holds(witness_, value, distance)) {
-    last_.resize(task.dimension());
-    task.Estimate(mass, 0, last_);
-    low_ = high_ = last_;
+    const size_t d = task.dimension();
+    values_.resize(3 * d);
+    double* last = values_.data();
+    task.Estimate(mass, 0, {last, d});
+    std::copy_n(last, d, last + d);
+    std::copy_n(last, d, last + 2 * d);
     since_ = round;
   }
   return true;
@@ -57,23 +60,27 @@ bool Agreement::Observe(const Task& task, const Mass& mass, uint64_t round) {
 bool Agreement::Widen(const Task& task, const Mass& mass) {
   const Band window = WindowBand(task, mass);
   const Band rest = RestBand(task, mass);
+  const size_t d = dimension();
+  double* last = values_.data();
+  double* low = last + d;
+  double* high = low + d;
   bool moved = false;
   std::array<double, 256> chunk;
-  for (size_t first = 0; first < last_.size(); first += chunk.size()) {
-    const size_t count = std::min(chunk.size(), last_.size() - first);
+  for (size_t first = 0; first < d; first += chunk.size()) {
+    const size_t count = std::min(chunk.size(), d - first);
     task.Estimate(mass, first, {chunk.data(), count});
     for (size_t c = first; c < first + count; ++c) {
       const double value = chunk[c - first];
-      low_[c] = std::min(low_[c], value);
-      high_[c] = std::max(high_[c], value);
-      if (!window.Holds(c, value, high_[c] - low_[c])) {
+      low[c] = std::min(low[c], value);
+      high[c] = std::max(high[c], value);
+      if (!window.Holds(c, value, high[c] - low[c])) {
         since_ = 0;
         witness_ = c;
         witnessed_ = value;
         return true;
       }
-      moved = moved || !rest.Holds(c, value, std::abs(value - last_[c]));
-      last_[c] = value;
+      moved = moved || !rest.Holds(c, value, std::abs(value - last[c]));
+      last[c] = value;
     }
   }
   return moved;

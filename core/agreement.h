@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "core/mass.h"
 #include "core/task.h"
 
@@ -30,19 +30,23 @@ class Agreement {
   uint64_t since() const { return since_; }
 
   // Valid while a window is open.
-  std::span<const double> low() const { return low_; }
-  std::span<const double> high() const { return high_; }
+  std::span<const double> low() const {
+    return {values_.data() + dimension(), dimension()};
+  }
+  std::span<const double> high() const {
+    return {values_.data() + 2 * dimension(), dimension()};
+  }
 
  private:
+  size_t dimension() const { return values_.size() / 3; }
   bool Widen(const Task& task, const Mass& mass);
 
   uint64_t since_ = 0;
   // The coordinate that closed the last window, and its latest value.
   size_t witness_ = 0;
   double witnessed_ = 0;
-  std::vector<double> low_;
-  std::vector<double> high_;
-  std::vector<double> last_;
+  // The latest estimate, then low(), then high().
+  absl::InlinedVector<double, 3> values_;
 };
 
 }  // namespace pushsum

@@ -1,6 +1,7 @@
 #include "core/average.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -41,8 +42,9 @@ void Average::Estimate(const Mass& mass, size_t first,
 
 double Average::Floor(size_t c) const {
   // Observers get the floor, so it gives away the exponent and no more.
-  if (input_[c] == 0) return 0;
-  return std::ldexp(kFloorShare, std::ilogb(input_[c]));
+  constexpr uint64_t kExponent = uint64_t{0x7ff} << 52;
+  return kFloorShare *
+         std::bit_cast<double>(std::bit_cast<uint64_t>(input_[c]) & kExponent);
 }
 
 double Average::Noise(const Mass& mass, size_t c) const {

@@ -40,6 +40,11 @@ struct Faults {
   // Says which field is out of range, or which two cannot both hold.
   absl::Status Validate() const;
 
+  // Whether there is no fault but independent loss.
+  bool OnlyLoses() const {
+    return !burst && !delay && !jitter && !duplicate && !max_gap && !pattern;
+  }
+
   bool operator==(const Faults&) const = default;
 };
 
@@ -61,16 +66,26 @@ class FaultyLink {
     return Passes(faults, round) ? Deliver(faults) : Fate();
   }
 
-  // The two halves of Offer. The first never branches on what it draws.
-  bool Passes(const Faults& faults, uint64_t round);
-  Fate Deliver(const Faults& faults);
+  // Offer, for faults that OnlyLoses. It never branches on what it draws.
+  bool Survives(double loss) {
+    dropped_last_ = random_.Chance(loss);
+    started_ = true;
+    rescued_ = false;
+    return !dropped_last_;
+  }
+
+  // Whether the last message got through.
+  bool passed() const { return started_ && (!dropped_last_ || rescued_); }
 
  private:
   bool Drops(const Faults& faults, uint64_t round);
+  bool Passes(const Faults& faults, uint64_t round);
+  Fate Deliver(const Faults& faults);
 
   Random random_;
   uint32_t last_delivered_ = 0;  // Only differences matter, and they may wrap.
   bool started_ = false;
+  bool rescued_ = false;  // From that drop, by `max_gap`.
   bool dropped_last_ = false;
 };
 
@@ -92,11 +107,10 @@ inline bool FaultyLink::Drops(const Faults& faults, uint64_t round) {
 inline bool FaultyLink::Passes(const Faults& faults, uint64_t round) {
   dropped_last_ = Drops(faults, round);
   started_ = true;
-  if (!faults.max_gap) return !dropped_last_;
   const auto now = static_cast<uint32_t>(round);
-  if (dropped_last_ && now - last_delivered_ < *faults.max_gap) return false;
-  last_delivered_ = now;
-  return true;
+  rescued_ = faults.max_gap && now - last_delivered_ >= *faults.max_gap;
+  if (faults.max_gap && passed()) last_delivered_ = now;
+  return passed();
 }
 
 inline Fate FaultyLink::Deliver(const Faults& faults) {

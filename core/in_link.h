@@ -35,21 +35,31 @@ struct InLink {
 
   // Notes a message that is newer than `round`.
   void Hear(uint64_t new_round, Instant now, Duration heartbeat) {
-    const uint64_t gap = round == 0 ? 0 : new_round - round - 1;
+    if (round == 0) round = new_round - 1;
     if (now - heard_at >= heartbeat / 2 && state == LinkState::kHeard) {
       // Rounds skipped in a hurry say nothing about long silences.
-      const uint64_t beats =
-          std::min<uint64_t>(gap, (now - heard_at) / heartbeat);
+      const uint64_t beats = std::min<uint64_t>(new_round - round - 1,
+                                                (now - heard_at) / heartbeat);
       constexpr float kFade = 63.0F / 64;
       constexpr float kForgotten = 1e-3F;  // Keeps clear of slow subnormals.
       lost = (lost > kForgotten ? lost * kFade : 0) + static_cast<float>(beats);
       runs = (runs > kForgotten ? runs * kFade : 0) + (beats > 0 ? 1.0F : 0.0F);
     }
-    missed += gap;
+    state = LinkState::kHeard;
+    Count(new_round, now);
+  }
+
+  // Whether a message came so lately that Hear has nothing to do but Count.
+  bool IsFlowing(Instant now, Duration heartbeat) const {
+    return state == LinkState::kHeard && round != 0 &&
+           heard_at > now - heartbeat / 2;
+  }
+
+  void Count(uint64_t new_round, Instant now) {
+    missed += new_round - round - 1;
     ++received;
     round = new_round;
     heard_at = now;
-    state = LinkState::kHeard;
   }
 
   // Whether the silence is both long and very improbable on a link like this.

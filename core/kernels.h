@@ -13,6 +13,10 @@ namespace pushsum {
 // Arrays are padded to a multiple of this.
 inline constexpr size_t kLanes = 4;
 
+constexpr size_t Padded(size_t size) {
+  return (size + kLanes - 1) / kLanes * kLanes;
+}
+
 // An agent's running sums. A double-double array is `stride` high parts
 // followed by `stride` low parts.
 struct Ledger {
@@ -36,13 +40,15 @@ void Give(const Ledger& ledger, double give, const double* held);
 
 inline constexpr double kLargestSum = 1e290;
 
+// Whether a number is finite and small enough to be summed.
+inline bool IsSummable(double x) { return std::abs(x) < kLargestSum; }
+
 bool AreManySummable(std::span<const double> numbers);
 
-// Whether every number is finite and small enough to be summed.
 inline bool AreSummable(std::span<const double> numbers) {
   if (numbers.size() > kLanes) return AreManySummable(numbers);
   bool all = true;
-  for (double x : numbers) all &= std::abs(x) < kLargestSum;
+  for (double x : numbers) all &= IsSummable(x);
   return all;
 }
 

@@ -44,7 +44,7 @@ class Mass {
  protected:
   Mass(size_t width, size_t in_links)
       : size_(width + 1),
-        stride_((size_ + kLanes - 1) / kLanes * kLanes),
+        stride_(Padded(size_)),
         in_links_(in_links),
         numbers_(stride_ * (4 + 2 * in_links)) {}
 

@@ -15,6 +15,9 @@ constexpr size_t kRoundsToCoalesce = 2;
 // Room for every member and for several earlier lives of each.
 constexpr size_t kMaxRecords = 8 * kMaxHealingAgents;
 
+// Soon after a change, those downstream may still lack many records.
+size_t RoundsOfFullGossip(size_t lives) { return 64 + 4 * lives; }
+
 }  // namespace
 
 Membership::Membership(uint64_t agent_key, uint64_t incarnation,
@@ -23,6 +26,8 @@ Membership::Membership(uint64_t agent_key, uint64_t incarnation,
   if (founding != nullptr) {
     table_ = founding->table;
     latest_ = view_ = founding->component;
+    // Founders lack no record, so there is none to hurry round.
+    rounds_in_view_ = RoundsOfFullGossip(view_->upstream.size());
     return;
   }
   table_ = std::make_shared<RecordTable>();
@@ -38,6 +43,7 @@ void Membership::Adopt(const RecordPtr& record) {
     table_ = std::move(copy);
   }
   own_table_->Put(record);
+  any_left_ |= record->left;
   news_.push_back({record, kSendsOfNews});
   changed_ = true;
   rounds_unchanged_ = 0;
@@ -115,8 +121,8 @@ std::span<const RecordPtr> Membership::Gossip() {
   // Rotation starts at a random place, or a periodic loss could hide the same
   // record for ever.
   const std::vector<uint64_t>& lives = latest_->upstream;
-  // Soon after a change, those downstream may still lack many records.
-  const bool recent = pending() || ++rounds_in_view_ < 64 + 4 * lives.size();
+  const bool recent =
+      pending() || ++rounds_in_view_ < RoundsOfFullGossip(lives.size());
   const size_t wanted = recent ? lives.size() : 1;
   const size_t start = Scramble(++rotation_) % lives.size();
   for (size_t i = 0; i < wanted; ++i) {

@@ -54,6 +54,8 @@ class Membership {
   size_t members() const { return view_->members.size(); }
   bool IsMember(uint64_t life) const;
   bool HasLeft(uint64_t life) const;
+  // Whether HasLeft may be true of any life.
+  bool any_left() const { return any_left_; }
   std::vector<uint64_t> MemberKeys() const;
 
   // The members that hear this one. Valid straight after a new view.
@@ -76,6 +78,7 @@ class Membership {
   std::shared_ptr<const Component> latest_;
   std::shared_ptr<const Component> view_;  // The latest that was complete.
 
+  bool any_left_ = false;
   bool changed_ = false;
   size_t rounds_changed_ = 0;
   size_t rounds_unchanged_ = 0;

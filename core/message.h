@@ -8,9 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "absl/container/inlined_vector.h"
-#include "core/push_sum.h"
 #include "core/record.h"
+#include "core/sums.h"
 
 namespace pushsum {
 
@@ -35,7 +34,8 @@ struct Message {
   std::span<const RecordPtr> records;
 };
 
-// A message that owns its contents, for transports that hold messages back.
+// A message that owns its contents, for transports that hold messages back or
+// hand one to many agents.
 class StoredMessage {
  public:
   StoredMessage() = default;
@@ -43,23 +43,26 @@ class StoredMessage {
 
   void Assign(const Message& message) {
     stamp_ = message.stamp;
-    numbers_.resize(message.sums.high.size() + message.sums.low.size());
-    std::ranges::copy(
-        message.sums.low,
-        std::ranges::copy(message.sums.high, numbers_.begin()).out);
-    records_.assign(message.records.begin(), message.records.end());
+    sums_.Assign(message.sums);
+    if (!std::ranges::equal(records_, message.records)) {
+      records_.assign(message.records.begin(), message.records.end());
+    }
   }
 
-  Message view() const {
-    const std::span numbers(numbers_.data(), numbers_.size());
-    const size_t size = numbers.size() / 2;
-    return {stamp_, {numbers.first(size), numbers.subspan(size)}, records_};
-  }
+  Message view() const { return {stamp_, sums_.view(), records_}; }
+  const Stamp& stamp() const { return stamp_; }
+  const StoredSums& sums() const { return sums_; }
 
  private:
   Stamp stamp_;
-  absl::InlinedVector<double, 2 * kLanes> numbers_;
+  StoredSums sums_;
   std::vector<RecordPtr> records_;
+};
+
+// A message that has come in on a link.
+struct Arrival {
+  size_t link;
+  const StoredMessage* message;
 };
 
 }  // namespace pushsum

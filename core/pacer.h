@@ -22,16 +22,29 @@ class Pacer {
 
   explicit Pacer(Duration heartbeat) : heartbeat_(heartbeat) {}
 
-  // A message arrived from a sender that has been quiet for so long, `stride`
-  // rounds after the last one on its link.
-  void Hear(uint32_t quiet_rounds, uint64_t stride, bool brought_weight) {
-    if (quiet_rounds < kRoundsToRest - 1) {
+  // What some messages say about the pace of their senders.
+  struct Heard {
+    // One more, from a sender that has been quiet for so long, `stride` rounds
+    // after the last one on its link.
+    void Add(uint32_t quiet, uint64_t stride) {
+      quiet_rounds = std::min(quiet_rounds, quiet);
+      rounds += std::min<uint64_t>(stride, 16);
+      ++messages;
+    }
+
+    uint32_t quiet_rounds = kRoundsToRest;
+    uint32_t rounds = 0;
+    uint32_t messages = 0;
+  };
+
+  void Hear(const Heard& heard, bool brought_weight) {
+    if (heard.quiet_rounds < kRoundsToRest - 1) {
       urgent_ |= at_rest();
-      quiet_rounds_ = std::min(quiet_rounds_, quiet_rounds);
+      quiet_rounds_ = std::min(quiet_rounds_, heard.quiet_rounds);
     }
     fed_ |= brought_weight;
-    rounds_heard_ += std::min<uint64_t>(stride, 16);
-    ++messages_heard_;
+    rounds_heard_ += heard.rounds;
+    messages_heard_ += heard.messages;
   }
 
   // Something happened here that should go out at once.
@@ -93,7 +106,9 @@ class Pacer {
   static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);
 
   Duration RepeatAfter() const {
-    if (at_rest()) return heartbeat_;
+    // Agents that share a clock beat together, and so wake each other less.
+    if (at_rest())
+      return heartbeat_ - std::max(last_round_, Instant(0)) % heartbeat_;
     // Where in-links are lossy, out-links probably are too, and repeats are
     // worth more. The longer they bring nothing, the less they are worth; and
     // where rounds run late, they only add to the load.

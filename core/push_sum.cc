@@ -49,7 +49,10 @@ void PushSum::Gather(bool second, bool first) {
     if (first) Broadcast();
     return;
   }
-  const double weight = Balance(ledger(), width());
+  // Only near the floor does it take the exact weight to decide.
+  const double weight = available_weight_ * share_ * share_ > 64 * kWeightFloor
+                            ? available_weight_
+                            : Balance(ledger(), width());
   double keep = 1;
   double give = 0;
   if (second && algorithm_ == Algorithm::kConvergent && CanShare(weight)) {

@@ -5,19 +5,15 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <span>
 
 #include "core/kernels.h"
 #include "core/mass.h"
 #include "core/protocol.h"
+#include "core/sums.h"
 
 namespace pushsum {
-
-// Double-doubles: coordinate c is high[c] + low[c], and the weight is last.
-struct Sums {
-  std::span<const double> high;
-  std::span<const double> low;
-};
 
 // Sigma is the sum of all shares given to each out-link, and rho the latest
 // sigma heard on an in-link. The mass is not carried from round to round but
@@ -55,6 +51,11 @@ class PushSum : public Mass {
   // Takes possible sums that are newer than any accepted on this link.
   // Returns the weight that it brings.
   double Accept(size_t link, const Sums& sums);
+
+  // IsPossible and Accept in one, for Algorithms 2 and 3 and sums that fit and
+  // continue the link's. A negative weight means that they were not taken.
+  template <bool kFew>
+  double Continue(size_t link, const StoredSums& sums);
 
   // Ends the round: takes in what was accepted and, in Algorithm 3, gives the
   // second share. z and w are then the paper's z[t] and w[t].
@@ -112,16 +113,24 @@ inline double PushSum::Accept(size_t link, const Sums& sums) {
   double* low = high + stride();
   if (algorithm_ == Algorithm::kPlain) {
     for (size_t c = 0; c < size(); ++c) high[c] += sums.high[c];
-  } else if (size() <= kLanes) {
-    // Too few to be worth a call.
-    for (size_t c = 0; c < kLanes && c < size(); ++c) {
-      high[c] = sums.high[c];
-      low[c] = sums.low[c];
-    }
   } else {
     std::ranges::copy(sums.high, high);
     std::ranges::copy(sums.low, low);
   }
+  return weight;
+}
+
+template <bool kFew>
+double PushSum::Continue(size_t link, const StoredSums& sums) {
+  const size_t stride = kFew ? kLanes : this->stride();
+  const double* next = kFew ? sums.few().data() : sums.many().data();
+  double* last = held() + (4 + 2 * link) * stride;
+  const size_t w = width();
+  const double weight =
+      (next[w] - last[w]) + (next[stride + w] - last[stride + w]);
+  if (weight < 0) return weight;
+  available_weight_ += weight;
+  std::memcpy(last, next, 2 * stride * sizeof(double));
   return weight;
 }
 

@@ -1,7 +1,6 @@
 #include "sim/lockstep.h"
 
 #include <algorithm>
-#include <numeric>
 #include <thread>
 #include <utility>
 
@@ -26,11 +25,22 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
 }
 
 // A large cluster does not fit the cache, and a round would wait on memory.
-void Prefetch(const void* first, size_t bytes) {
+// Always inline, or GCC drops the call as having no effect.
+[[gnu::always_inline]] inline void Prefetch(const void* first, size_t bytes) {
   constexpr size_t kCacheLine = 64;
+#pragma GCC unroll 4
   for (size_t offset = 0; offset < bytes; offset += kCacheLine) {
     __builtin_prefetch(static_cast<const char*>(first) + offset);
   }
+}
+
+[[gnu::always_inline]] inline void PrefetchHeap(const Agent& agent) {
+  // As much of the sums as there is for few coordinates.
+  constexpr size_t kSumsBytes = 2 * kLanes * sizeof(double);
+  Prefetch(agent.mass().sums().high.data() - 2 * kLanes,
+           kSumsBytes * (agent.links().size() + 2));
+  Prefetch(agent.links().data(), agent.links().size_bytes());
+  __builtin_prefetch(&agent.task());
 }
 
 size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
@@ -46,12 +56,14 @@ size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
 LockStep::LockStep(const config::Cluster& cluster,
                    std::vector<std::unique_ptr<Task>> tasks,
                    const LockStepOptions& options)
-    : ids_(config::AgentIds(cluster)), delayed_(tasks.size()) {
+    : ids_(config::AgentIds(cluster)),
+      lanes_(cluster,
+             options.seed.value_or(cluster.faults ? cluster.faults->seed
+                                                  : config::FaultPlan().seed),
+             kRoundLength) {
   crew_ = std::make_unique<Crew>(
       options.threads > 0 ? options.threads
                           : ChooseThreads(cluster, tasks[0]->width()));
-  LayLanes(cluster, options.seed.value_or(
-                        cluster.faults.value_or(config::FaultPlan()).seed));
 
   std::vector<AgentOptions> wiring = config::WireAgents(cluster);
   const bool heals = cluster.protocol.membership == MembershipMode::kHeal &&
@@ -71,103 +83,25 @@ LockStep::LockStep(const config::Cluster& cluster,
 
 LockStep::~LockStep() = default;
 
-void LockStep::LayLanes(const config::Cluster& cluster, uint64_t seed) {
-  std::vector<Link> links = cluster.links;
-  std::ranges::stable_sort(links, {}, &Link::to);
-  faults_.push_back(cluster.faults ? cluster.faults->general : Faults());
-  first_lane_.resize(ids_.size() + 1);
-  lanes_.reserve(links.size());
-  for (const Link& link : links) {
-    lanes_.push_back(
-        {FaultyLink(seed, ids_[link.from], ids_[link.to]), link.from});
-    ++first_lane_[link.to + 1];
-  }
-  std::partial_sum(first_lane_.begin(), first_lane_.end(), first_lane_.begin());
-  if (!cluster.faults) return;
-  for (const auto& [link, own] : cluster.faults->links) {
-    SetFaults(link, cluster.faults->For(link));
-  }
-}
-
-size_t LockStep::LaneOf(Link link) const {
-  return std::ranges::lower_bound(lanes_.begin() + first_lane_[link.to],
-                                  lanes_.begin() + first_lane_[link.to + 1],
-                                  link.from, {}, &Lane::from) -
-         lanes_.begin();
-}
-
-void LockStep::SetFaults(Link link, const Faults& faults) {
-  Lane& lane = lanes_[LaneOf(link)];
-  if (lane.faults == 0) {
-    lane.faults = faults_.size();
-    faults_.emplace_back();
-  }
-  faults_[lane.faults] = faults;
-}
-
 void LockStep::Round() {
   ++rounds_;
-  crew_->Run(size(), [this](size_t begin, size_t end) {
-    thread_local std::vector<uint32_t> scratch;
-    for (size_t i = begin; i < end; ++i) Advance(i, scratch);
-  });
+  crew_->Run(size(), [this](size_t begin, size_t end) { Advance(begin, end); });
 }
 
-[[gnu::flatten]] void LockStep::Advance(size_t receiver,
-                                        std::vector<uint32_t>& passed) {
-  Agent& agent = agents_[receiver];
-  auto& delayed = delayed_[receiver];
-  while (!delayed.empty() && delayed.begin()->first <= rounds_) {
-    const Delayed& due = delayed.begin()->second;
-    agent.Receive(due.link, due.message.view());
-    delayed.erase(delayed.begin());
-  }
-
-  if (receiver + 2 < size()) {
-    const Agent& next = agents_[receiver + 1];
-    Prefetch(next.links().data(), next.links().size_bytes());
-    Prefetch(next.mass().sums().high.data(), 64 * (next.links().size() + 1));
-    Prefetch(&next.task(), 64);
-    Prefetch(&agents_[receiver + 2], sizeof(Agent));
-  }
-
-  // Losses are drawn first, so that no branch depends on a random number.
-  const std::span lanes(lanes_.data() + first_lane_[receiver],
-                        lanes_.data() + first_lane_[receiver + 1]);
-  const StoredMessage* sent = sent_[rounds_ % 2].data();
-  const uint64_t round = rounds_;
-  passed.resize(lanes.size() + 1);
-  size_t count = 0;
-  for (uint32_t link = 0; link < lanes.size(); ++link) {
-    Lane& lane = lanes[link];
-    Prefetch(&sent[lane.from], sizeof(StoredMessage));
-    const bool passes = lane.chance.Passes(faults_[lane.faults], round);
-    lane.delivered = passes;
-    lane.ever_dropped |= !passes;
-    passed[count] = link;
-    count += passes ? 1 : 0;
-  }
-
-  for (const uint32_t link : std::span(passed).first(count)) {
-    Lane& lane = lanes[link];
-    const Faults& faults = faults_[lane.faults];
-    const StoredMessage& message = sent[lane.from];
-    if (!faults.delay && !faults.jitter && !faults.duplicate) {
-      agent.Receive(link, message.view());
-      continue;
+void LockStep::Advance(size_t begin, size_t end) {
+  thread_local std::vector<Arrival> room;
+  const std::span<const StoredMessage> sent = sent_[rounds_ % 2];
+  const std::span<StoredMessage> sending = sent_[(rounds_ + 1) % 2];
+  const Instant now = kRoundLength * static_cast<int64_t>(rounds_);
+  for (size_t i = begin; i < end; ++i) {
+    if (i + 2 < end) {
+      PrefetchHeap(agents_[i + 1]);
+      Prefetch(&sending[i + 1], sizeof(StoredMessage));
+      Prefetch(&agents_[i + 2], sizeof(Agent));
     }
-    const Fate fate = lane.chance.Deliver(faults);
-    for (int copy = 0; copy < fate.copies; ++copy) {
-      if (fate.delay[copy] < kRoundLength) {
-        agent.Receive(link, message.view());
-      } else {
-        delayed.emplace(round + fate.delay[copy] / kRoundLength,
-                        Delayed{link, message});
-      }
-    }
+    agents_[i].Receive(lanes_.Carry(i, rounds_, sent, room));
+    sending[i].Assign(agents_[i].Tick(now));
   }
-  sent_[(rounds_ + 1) % 2][receiver].Assign(
-      agent.Tick(kRoundLength * static_cast<int64_t>(rounds_)));
 }
 
 std::vector<Report> LockStep::Reports() const {
@@ -176,9 +110,8 @@ std::vector<Report> LockStep::Reports() const {
   for (size_t i = 0; i < size(); ++i) {
     Report& report = reports.emplace_back(agents_[i].MakeReport());
     // A receiver learns of a loss from the next delivery; here it is known.
-    if (agents_[i].options().protocol.algorithm != Algorithm::kPlain) continue;
-    for (size_t lane = first_lane_[i]; lane < first_lane_[i + 1]; ++lane) {
-      report.lost_mass |= lanes_[lane].ever_dropped;
+    if (agents_[i].options().protocol.algorithm == Algorithm::kPlain) {
+      report.lost_mass |= lanes_.ever_dropped(i);
     }
   }
   return reports;
@@ -198,7 +131,7 @@ bool LockStep::WorthJudging() const {
     if (agents_[i].window_since() == 0) return false;
     const std::span<const InLink> links = agents_[i].links();
     for (size_t link = 0; link < links.size(); ++link) {
-      const Agent& sender = agents_[lanes_[first_lane_[i] + link].from];
+      const Agent& sender = agents_[lanes_.sender(i, link)];
       if (links[link].in_view &&
           links[link].applied_round < sender.window_since()) {
         return false;

@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,6 +14,7 @@
 #include "core/agent.h"
 #include "core/faults.h"
 #include "core/verdict.h"
+#include "sim/lanes.h"
 
 namespace pushsum::sim {
 
@@ -53,10 +53,12 @@ class LockStep {
   const Agent& agent(size_t i) const { return agents_[i]; }
 
   // Whether a link of the cluster passed its message in the last round.
-  bool delivered(Link link) const { return lanes_[LaneOf(link)].delivered; }
+  bool delivered(Link link) const { return lanes_.delivered(link); }
 
   // Replaces a link's faults from the next round on.
-  void SetFaults(Link link, const Faults& faults);
+  void SetFaults(Link link, const Faults& faults) {
+    lanes_.SetFaults(link, faults);
+  }
 
   std::vector<Report> Reports() const;
   Verdict Judge() const { return Judge(Reports()); }
@@ -70,33 +72,14 @@ class LockStep {
   bool Finished();
 
  private:
-  // A link, stored with the other in-links of its receiver.
-  struct Lane {
-    FaultyLink chance;
-    uint32_t from;
-    uint32_t faults = 0;  // An index into faults_.
-    bool delivered = false;
-    bool ever_dropped = false;
-  };
-  struct Delayed {
-    size_t link;
-    StoredMessage message;
-  };
-
-  void LayLanes(const config::Cluster& cluster, uint64_t seed);
-  size_t LaneOf(Link link) const;
-  void Advance(size_t receiver, std::vector<uint32_t>& passed);
+  void Advance(size_t begin, size_t end);
   bool WorthJudging() const;
 
   std::vector<std::string> ids_;
   std::vector<Agent> agents_;
-  std::vector<Faults> faults_;
-  std::vector<Lane> lanes_;
-  std::vector<size_t> first_lane_;
+  Lanes lanes_;
   // Messages by the parity of their round, so one pass can read and write.
   std::array<std::vector<StoredMessage>, 2> sent_;
-  // For each receiver, what is still on its way, by the round of arrival.
-  std::vector<std::multimap<uint64_t, Delayed>> delayed_;
   uint64_t rounds_ = 0;
   uint64_t next_judging_ = 0;
   std::unique_ptr<Crew> crew_;

@@ -47,6 +47,16 @@ TEST(Agent, RefusesImpossibleSumsAndChangesNothing) {
   EXPECT_EQ(agent.Receive(0, Push(2, {6, 2, 2}, zero)), Receipt::kApplied);
 }
 
+TEST(Agent, BeatsOnMultiplesOfTheHeartbeatAtRest) {
+  using std::chrono::milliseconds;
+  Agent alone({}, std::make_unique<Average>(std::vector{1.0}));
+  for (int round = 0; round < 100; ++round) alone.Tick(milliseconds(1000));
+  ASSERT_TRUE(alone.at_rest());
+  EXPECT_EQ(alone.next_tick(), milliseconds(1125));
+  alone.Tick(milliseconds(1140));
+  EXPECT_EQ(alone.next_tick(), milliseconds(1250));
+}
+
 TEST(Agent, LateMessagesAroundAChangeOfLifeAreNotTakenForImpossible) {
   Circle pair({0, 0}, RingLinks(2), {});
   pair.Run(50);

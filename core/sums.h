@@ -1,0 +1,63 @@
+// The numbers in a message.
+
+#ifndef PUSHSUM_CORE_SUMS_H_
+#define PUSHSUM_CORE_SUMS_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/kernels.h"
+
+namespace pushsum {
+
+// Double-doubles: coordinate c is high[c] + low[c], and the weight is last.
+struct Sums {
+  std::span<const double> high;
+  std::span<const double> low;
+};
+
+// A copy of some sums, padded as an agent keeps them, and checked once for all
+// the agents that will receive it.
+class StoredSums {
+ public:
+  // Halves of different lengths become sums of none, which fit no agent.
+  void Assign(const Sums& sums) {
+    if (size_ > kLanes || size_ != sums.high.size() ||
+        size_ != sums.low.size()) {
+      return AssignAny(sums);
+    }
+    bool summable = true;
+    for (size_t c = 0; c < sums.high.size(); ++c) {
+      summable &= IsSummable(few_[c] = sums.high[c]);
+      summable &= IsSummable(few_[kLanes + c] = sums.low[c]);
+    }
+    summable_size_ = summable ? size_ : 0;
+  }
+
+  Sums view() const {
+    const double* high = size_ > kLanes ? many_.data() : few_.data();
+    return {{high, size_}, {high + Padded(size_), size_}};
+  }
+
+  // Whether there are so many coordinates, and every number can be summed.
+  bool Fits(size_t size) const { return summable_size_ == size; }
+
+  // The whole double-double array. The first holds up to kLanes coordinates.
+  const std::array<double, 2 * kLanes>& few() const { return few_; }
+  const std::vector<double>& many() const { return many_; }
+
+ private:
+  void AssignAny(const Sums& sums);
+
+  uint32_t size_ = 0;
+  uint32_t summable_size_ = 0;
+  std::array<double, 2 * kLanes> few_{};
+  std::vector<double> many_;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_SUMS_H_
