@@ -1,4 +1,4 @@
 find_package(yaml-cpp CONFIG REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 
-pushsum_library(config pushsum::core yaml-cpp pugixml::pugixml)
+pushsum_library(config pushsum::core yaml-cpp pugixml::pugixml Threads::Threads)

@@ -35,6 +35,9 @@ class DataFile {
   virtual absl::StatusOr<std::string_view> Label(size_t row) const = 0;
   virtual absl::StatusOr<double> Target(size_t row) const = 0;
 
+  // No fewer than ReadFeatures would add.
+  virtual size_t MostEntries(size_t row) const = 0;
+
   // Adds a row's features to the open row of `rows`.
   virtual absl::Status ReadFeatures(size_t row, Rows& rows) = 0;
 

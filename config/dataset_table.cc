@@ -50,6 +50,8 @@ class TableFile final : public DataFile {
     return CheckDatum(table_.Number(row, label_), place(row));
   }
 
+  size_t MostEntries(size_t /*row*/) const override { return features_.size(); }
+
   absl::Status ReadFeatures(size_t row, Rows& rows) override {
     for (size_t i = 0; i < features_.size(); ++i) {
       const auto value =

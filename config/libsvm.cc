@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -71,6 +72,11 @@ class LibsvmFile final : public DataFile {
   absl::StatusOr<double> Target(size_t row) const override {
     PUSHSUM_ASSIGN_OR_RETURN(const std::string_view label, Label(row));
     return AnyNumber(label, row);
+  }
+
+  size_t MostEntries(size_t row) const override {
+    // The shortest entry is "1:1".
+    return (lines_[row].entries.size() + 1) / 4;
   }
 
   absl::Status ReadFeatures(size_t row, Rows& rows) override {
@@ -175,7 +181,7 @@ class LibsvmFile final : public DataFile {
   const std::string path_;
   const size_t first_index_;
   const std::optional<size_t> declared_;
-  std::vector<Line> lines_;
+  std::deque<Line> lines_;
   bool decimal_comma_ = false;
   size_t features_ = 0;
   std::vector<Entry> entries_;  // Of the row being read.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "config/costs.h"
+#include "config/dataset_survey.h"
 #include "config/errors.h"
 #include "config/method.h"
 #include "config/values.h"
@@ -121,6 +122,13 @@ std::string DescribeMinimize(const TaskConfig& task) {
 }  // namespace
 
 absl::Status SurveyData(Cluster& cluster) {
+  if (cluster.task.kind == TaskKind::kMinimize &&
+      cluster.task.source == CostSource::kData) {
+    PUSHSUM_ASSIGN_OR_RETURN(TaskConfig task, SurveyFiles(cluster));
+    PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(task)));
+    cluster.task = std::move(task);
+    return absl::OkStatus();
+  }
   if (cluster.task.kind == TaskKind::kMinimize) {
     const auto dial_nothing = [](const std::string&) { return nullptr; };
     PUSHSUM_ASSIGN_OR_RETURN(const Costs made,

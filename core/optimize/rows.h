@@ -11,6 +11,13 @@ namespace pushsum {
 struct Rows {
   size_t size() const { return labels.size(); }
 
+  void Reserve(size_t rows, size_t entries) {
+    starts.reserve(rows + 1);
+    labels.reserve(rows);
+    columns.reserve(entries);
+    values.reserve(entries);
+  }
+
   // Extends the open row. Its columns must increase; zeros are left out.
   void Add(int column, double value) {
     if (value == 0) return;

@@ -1,5 +1,7 @@
 // Data files, and how their rows reach the agents.
 
+#include <map>
+
 #include "config/dataset_shards.h"
 #include "tests/optimize/support.h"
 
@@ -126,6 +128,29 @@ TEST_F(DataTest, TablesMustHaveTheSameColumns) {
       HasSubstr("the column 'q' stands where"));
   EXPECT_THAT(MessageOf(config::LoadShards(TwoFiles("1,2,1", "1,0"))),
               HasSubstr("has 1 features but"));
+}
+
+TEST_F(DataTest, TheSurveyOfManyFilesNamesTheFirstMistake) {
+  const auto survey = [&](const std::map<int, std::string>& odd_files) {
+    std::string agents;
+    for (int i = 0; i < 9; ++i) {
+      const std::string name = "f" + std::to_string(i);
+      Write(name, odd_files.contains(i) ? odd_files.at(i) : "worn 2:1\n");
+      agents += "{id: " + name + ", data: " + name + "}, ";
+    }
+    return Survey("agents: [" + agents +
+                  "]\ntopology: {kind: ring}\n"
+                  "task: {kind: minimize, cost: logistic}");
+  };
+  const config::TaskConfig task =
+      survey({{8, "sound 1:1\n"}, {3, "worn 17:1\n"}})->task;
+  EXPECT_EQ(task.features, 17U);
+  EXPECT_EQ(task.classes, (std::vector<std::string>{"sound", "worn"}));
+  EXPECT_THAT(
+      MessageOf(survey({{4, "worn 1:1\nsound 2:x\n"}, {5, "worn 1:y\n"}})),
+      HasSubstr("f4:2: "));
+  EXPECT_THAT(MessageOf(survey({{1, "sound 1:1\n"}, {7, "new 1:1\n"}})),
+              HasSubstr("f7:1: the label 'new' is a third class"));
 }
 
 TEST_F(DataTest, ShardsWrittenOutReadTheSame) {
