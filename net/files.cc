@@ -2,12 +2,12 @@
 
 #include <fcntl.h>
 
-#include <array>
 #include <cerrno>
 #include <filesystem>
 #include <system_error>
 
 #include "absl/strings/str_cat.h"
+#include "config/text.h"
 
 namespace pushsum::net {
 namespace {
@@ -35,19 +35,7 @@ absl::Status CannotWrite(const std::string& path) {
 std::string LastError() { return std::generic_category().message(errno); }
 
 absl::StatusOr<std::string> ReadBytes(const std::string& path) {
-  constexpr size_t kMostBytes = size_t{1} << 30;
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  std::string bytes;
-  std::array<char, 1 << 14> buffer;
-  while (file.valid() && bytes.size() <= kMostBytes) {
-    const ssize_t count = read(file.get(), buffer.data(), buffer.size());
-    if (count == 0) return bytes;
-    if (count < 0 && errno != EINTR) break;
-    if (count > 0) bytes.append(buffer.data(), count);
-  }
-  if (bytes.size() > kMostBytes) errno = EFBIG;
-  return absl::InvalidArgumentError(
-      absl::StrCat("cannot read ", path, ": ", LastError()));
+  return config::ReadBytes(path, size_t{1} << 30);
 }
 
 absl::Status WriteAtomically(const std::string& path, std::string_view bytes,

@@ -37,7 +37,7 @@ class Descriptor {
 // The text of errno.
 std::string LastError();
 
-// The bytes as they are, with no decoding.
+// config::ReadBytes, for files that have no limit of their own.
 absl::StatusOr<std::string> ReadBytes(const std::string& path);
 
 // Leaves either the old file or the whole new one, even across a power cut or
