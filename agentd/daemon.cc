@@ -5,12 +5,10 @@
 #include <thread>
 #include <utility>
 
-#include "agentd/service.h"
 #include "config/values.h"
 #include "core/input.h"
 #include "core/status_macros.h"
 #include "net/clock.h"
-#include "pushsum/v1/control.grpc.pb.h"
 
 namespace pushsum::agentd {
 namespace {
@@ -30,8 +28,7 @@ Daemon::Daemon(AgentFlags flags, net::Security security)
       receiver_(security_,
                 [this](const net::Caller& caller, grpc::ByteBuffer& bytes) {
                   node_->Receive(caller, bytes);
-                }),
-      service_(MakeAgentService(*this)) {}
+                }) {}
 
 Daemon::~Daemon() {
   if (!server_) return;
@@ -60,8 +57,15 @@ absl::Status Daemon::Start() {
   node_.emplace(*loop_, security_);
   node_->Begin(*std::move(setup));
   receiver_.Accept(*loop_);
-  loop_->Start([this](Instant now) { return node_->Step(now); });
+  service_.AcceptStreams(*loop_);
+  loop_->Start([this](Instant now) {
+    return released_ ? node_->Step(now) : Instant::max();
+  });
   return absl::OkStatus();
+}
+
+void Daemon::Release() {
+  loop_->Call([this] { released_ = true; });
 }
 
 absl::Status Daemon::Listen(size_t width) {
@@ -69,7 +73,7 @@ absl::Status Daemon::Listen(size_t width) {
   options.listen = endpoint_.listen;
   options.security = security_;
   options.services = {{v1::Peer::service_full_name(), receiver_.service()},
-                      {v1::Agent::service_full_name(), service_.get()}};
+                      {v1::Agent::service_full_name(), &service_}};
   options.reload = [this] { return Reload(); };
   options.loop = &loop_;
   // Twice the size, so that a peer with a longer vector can be told so.

@@ -13,6 +13,7 @@
 #include "agentd/file_watch.h"
 #include "agentd/memory.h"
 #include "agentd/node.h"
+#include "agentd/service.h"
 #include "agentd/setup.h"
 #include "net/push_receiver.h"
 #include "net/server.h"
@@ -27,7 +28,10 @@ class Daemon {
   // Tells the neighbours that it is leaving, and stops.
   ~Daemon();
 
+  // Listens and answers, but runs no round until Release.
   absl::Status Start();
+  void Release();
+
   absl::Status Reload();
   absl::Status SetInput(std::span<const double> input);
   v1::AgentStatus Status(bool with_evidence);
@@ -64,11 +68,12 @@ class Daemon {
 
   // These belong to the loop.
   std::optional<Node> node_;
+  bool released_ = false;
   std::string input_trouble_;
   std::string disk_trouble_;
 
   net::PushReceiver receiver_;
-  std::unique_ptr<grpc::Service> service_;
+  AgentService service_{*this};
   std::unique_ptr<net::Server> server_;
   net::Loop* loop_ = nullptr;
 };

@@ -59,7 +59,7 @@ bool Inbox::Deliver(const net::Caller& caller, const v1::PushMessage& push) {
   const std::optional<size_t> link = Admit(caller, push);
   if (!link) return false;
   const Receipt receipt =
-      agent_.Receive(*link, net::DecodePush(push, records_));
+      agent_.Receive(*link, net::DecodePush(push, records_, agent_.digest()));
   if (receipt == Receipt::kWrongSize) {
     refusals_.Note(Refusal::kWrongSize, push.sender(),
                    absl::StrCat("it has ", push.sums_high_size(), " and ",

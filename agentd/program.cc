@@ -23,6 +23,8 @@ absl::Status RunAgent(const AgentFlags& flags) {
       net::ServeMetrics(daemon.endpoint().metrics, security, [&] {
         return net::FormatMetrics(daemon.Status(/*with_evidence=*/false));
       }));
+  net::AwaitStartSignal();
+  daemon.Release();
   net::ServeUntilStopped(
       security, [&] { return daemon.Reload(); },
       [&] { return daemon.DoChores(); });

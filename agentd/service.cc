@@ -1,55 +1,86 @@
 #include "agentd/service.h"
 
 #include "agentd/daemon.h"
+#include "net/limits.h"
 #include "net/numbers.h"
 #include "net/status_codec.h"
-#include "pushsum/v1/control.grpc.pb.h"
 
 namespace pushsum::agentd {
-namespace {
 
-class AgentService final : public v1::Agent::Service {
+// One call of Agent.StreamInputs. It deletes itself when the call is over.
+class AgentService::InputStream {
  public:
-  explicit AgentService(Daemon& daemon) : daemon_(daemon) {}
-
-  grpc::Status GetStatus(grpc::ServerContext* /*context*/,
-                         const v1::StatusRequest* request,
-                         v1::AgentStatus* status) override {
-    *status = daemon_.Status(request->evidence());
-    if (!request->evidence())
-      net::Truncate(*status, request->max_coordinates());
-    return grpc::Status::OK;
-  }
-
-  grpc::Status SetInput(grpc::ServerContext* context, const v1::Input* input,
-                        v1::InputsTaken* taken) override {
-    const absl::Status allowed = daemon_.security().RequireOperator(*context);
-    return net::ToGrpc(allowed.ok() ? Take(*input, *taken) : allowed);
-  }
-
-  grpc::Status StreamInputs(grpc::ServerContext* context,
-                            grpc::ServerReader<v1::Input>* reader,
-                            v1::InputsTaken* taken) override {
-    absl::Status status = daemon_.security().RequireOperator(*context);
-    for (v1::Input input; status.ok() && reader->Read(&input);) {
-      status = Take(input, *taken);
-    }
-    return net::ToGrpc(status);
+  InputStream(AgentService& owner, net::Loop& loop)
+      : owner_(owner), loop_(loop) {
+    ++owner_.streams_;
+    owner_.RequestStreamInputs(&context_, &reader_, loop.queue(), loop.queue(),
+                               loop.Tag(on_called_));
   }
 
  private:
-  absl::Status Take(const v1::Input& input, v1::InputsTaken& taken) {
-    taken.set_count(taken.count() + 1);
-    return daemon_.SetInput(net::AsSpan(input.values()));
+  ~InputStream() { --owner_.streams_; }
+
+  void Called(bool ok) {
+    if (!ok) {
+      delete this;
+      return;
+    }
+    status_ = owner_.streams_ > net::kMaxCalls
+                  ? absl::ResourceExhaustedError("too many streams of inputs")
+                  : owner_.daemon_.security().RequireOperator(context_);
+    owner_.AcceptStreams(loop_);
+    ReadNext();
   }
 
-  Daemon& daemon_;
+  void ReadNext() {
+    if (status_.ok()) return reader_.Read(&input_, loop_.Tag(on_read_));
+    reader_.FinishWithError(net::ToGrpc(status_), loop_.Tag(on_finished_));
+  }
+
+  void Read(bool ok) {
+    if (!ok) {
+      return reader_.Finish(taken_, grpc::Status::OK, loop_.Tag(on_finished_));
+    }
+    // Taking an input may wait for the disk.
+    loop_.Offload([this] { status_ = owner_.Take(input_, taken_); }, on_taken_);
+  }
+
+  AgentService& owner_;
+  net::Loop& loop_;
+  grpc::ServerContext context_;
+  grpc::ServerAsyncReader<v1::InputsTaken, v1::Input> reader_{&context_};
+  v1::Input input_;
+  v1::InputsTaken taken_;
+  absl::Status status_;
+  net::Loop::Handler on_called_ = [this](bool ok) { Called(ok); };
+  net::Loop::Handler on_read_ = [this](bool ok) { Read(ok); };
+  net::Loop::Handler on_taken_ = [this](bool /*ok*/) { ReadNext(); };
+  net::Loop::Handler on_finished_ = [this](bool /*ok*/) { delete this; };
 };
 
-}  // namespace
+void AgentService::AcceptStreams(net::Loop& loop) {
+  new InputStream(*this, loop);
+}
 
-std::unique_ptr<grpc::Service> MakeAgentService(Daemon& daemon) {
-  return std::make_unique<AgentService>(daemon);
+grpc::Status AgentService::GetStatus(grpc::ServerContext* /*context*/,
+                                     const v1::StatusRequest* request,
+                                     v1::AgentStatus* status) {
+  *status = daemon_.Status(request->evidence());
+  if (!request->evidence()) net::Truncate(*status, request->max_coordinates());
+  return grpc::Status::OK;
+}
+
+grpc::Status AgentService::SetInput(grpc::ServerContext* context,
+                                    const v1::Input* input,
+                                    v1::InputsTaken* taken) {
+  const absl::Status allowed = daemon_.security().RequireOperator(*context);
+  return net::ToGrpc(allowed.ok() ? Take(*input, *taken) : allowed);
+}
+
+absl::Status AgentService::Take(const v1::Input& input,
+                                v1::InputsTaken& taken) {
+  taken.set_count(taken.count() + 1);
+  return daemon_.SetInput(net::AsSpan(input.values()));
 }
 
 }  // namespace pushsum::agentd

@@ -3,15 +3,39 @@
 #ifndef PUSHSUM_AGENTD_SERVICE_H_
 #define PUSHSUM_AGENTD_SERVICE_H_
 
-#include <memory>
+#include <cstddef>
 
-#include "grpcpp/impl/service_type.h"
+#include "net/loop.h"
+#include "pushsum/v1/control.grpc.pb.h"
 
 namespace pushsum::agentd {
 
 class Daemon;
 
-std::unique_ptr<grpc::Service> MakeAgentService(Daemon& daemon);
+// Streams of inputs are read on the loop. A thread that waited on one would
+// poll every socket, and then have to wake the loop for each push.
+class AgentService final
+    : public v1::Agent::WithAsyncMethod_StreamInputs<v1::Agent::Service> {
+ public:
+  explicit AgentService(Daemon& daemon) : daemon_(daemon) {}
+
+  grpc::Status GetStatus(grpc::ServerContext* context,
+                         const v1::StatusRequest* request,
+                         v1::AgentStatus* status) override;
+  grpc::Status SetInput(grpc::ServerContext* context, const v1::Input* input,
+                        v1::InputsTaken* taken) override;
+
+  // Call on the loop, once the server runs. Streams end when it shuts down.
+  void AcceptStreams(net::Loop& loop);
+
+ private:
+  class InputStream;
+
+  absl::Status Take(const v1::Input& input, v1::InputsTaken& taken);
+
+  Daemon& daemon_;
+  size_t streams_ = 0;
+};
 
 }  // namespace pushsum::agentd
 

@@ -3,6 +3,8 @@
 #include <sys/resource.h>
 
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
 #include <map>
 
 #include "config/values.h"
@@ -96,6 +98,12 @@ int WaitForSignal(Duration timeout) {
   const timespec wait = {timeout.count() / 1'000'000,
                          timeout.count() % 1'000'000 * 1000};
   return std::max(sigtimedwait(&held, nullptr, &wait), 0);
+}
+
+void AwaitStartSignal() {
+  if (std::getenv(kHoldVariable) == nullptr) return;
+  while (std::getchar() != EOF) {
+  }
 }
 
 void RaiseFileLimit() {

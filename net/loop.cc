@@ -45,6 +45,18 @@ void Loop::Call(const std::function<void()>& work) {
   served_.wait(lock, [&] { return request.done; });
 }
 
+void Loop::Offload(std::function<void()> work, Handler& handler) {
+  worker_.Post([this, work = std::move(work), tag = Tag(handler)] {
+    work();
+    Call([&] { Complete(tag, /*ok=*/true); });
+  });
+}
+
+void Loop::Complete(void* tag, bool ok) {
+  --open_tags_;
+  (*static_cast<Handler*>(tag))(ok);
+}
+
 void Loop::ServeRequests() {
   std::unique_lock lock(mutex_);
   alarm_.reset();
@@ -73,8 +85,7 @@ bool Loop::HandleOne(Duration wait) {
   if (tag == this) {
     ServeRequests();
   } else {
-    --open_tags_;
-    (*static_cast<Handler*>(tag))(ok);
+    Complete(tag, ok);
   }
   return true;
 }

@@ -14,6 +14,7 @@
 #include "core/time.h"
 #include "grpcpp/alarm.h"
 #include "grpcpp/completion_queue.h"
+#include "net/worker.h"
 
 namespace pushsum::net {
 
@@ -36,6 +37,10 @@ class Loop {
 
   // Runs `work` on the loop and waits for it. Call from any other thread.
   void Call(const std::function<void()>& work);
+
+  // Runs `work`, which may block, on another thread, and then the handler on
+  // the loop. Call on the loop.
+  void Offload(std::function<void()> work, Handler& handler);
 
   // The tag for one operation on queue(). The handler must live until it has
   // run. Call on the loop.
@@ -60,6 +65,7 @@ class Loop {
   void Run(const Step& step);
   Instant RunTimers(Instant now);
   bool HandleOne(Duration wait);
+  void Complete(void* tag, bool ok);
   void ServeRequests();
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
@@ -72,6 +78,8 @@ class Loop {
   std::condition_variable served_;
   std::vector<Request*> requests_;
   std::unique_ptr<grpc::Alarm> alarm_;
+
+  Worker worker_;  // Last, since its jobs use the rest.
 };
 
 }  // namespace pushsum::net

@@ -69,10 +69,11 @@ grpc::Slice RoundEncoder::Encode(const Message& message) {
   return {bytes, grpc::Slice::STEAL_REF};
 }
 
-Message DecodePush(const v1::PushMessage& push,
-                   std::vector<RecordPtr>& records) {
+Message DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+                   std::optional<uint64_t> known) {
   records.clear();
   for (const v1::Record& record : push.records()) {
+    if (push.records_digest() == known) break;
     records.push_back(std::make_shared<Record>(
         Record{record.agent(),
                record.incarnation(),

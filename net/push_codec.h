@@ -3,6 +3,7 @@
 #ifndef PUSHSUM_NET_PUSH_CODEC_H_
 #define PUSHSUM_NET_PUSH_CODEC_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,8 +29,9 @@ class RoundEncoder {
 };
 
 // The result borrows from `push` and from `records`, which is overwritten.
-Message DecodePush(const v1::PushMessage& push,
-                   std::vector<RecordPtr>& records);
+// Records are left out if their digest is `known`.
+Message DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+                   std::optional<uint64_t> known = {});
 
 }  // namespace pushsum::net
 

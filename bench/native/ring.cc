@@ -5,6 +5,7 @@
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
+#include <sched.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -128,6 +129,9 @@ void TcpRing(int own, int next, std::string bytes, Meter& meter) {
 
 int main(int argc, char** argv) {
   if (argc != 6) return 2;
+  // As `pushsum up` schedules its daemons; the baseline gains from it too.
+  const sched_param no_priority{};
+  sched_setscheduler(0, SCHED_BATCH, &no_priority);
   pushsum::Meter meter(std::stod(argv[5]));
   const std::string bytes(std::stoul(argv[4]), 'x');
   if (std::string(argv[1]) == "grpc") {

@@ -1,35 +1,58 @@
 #include "cli/launch/children.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 #include <filesystem>
 #include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "net/clock.h"
-#include "net/files.h"
+#include "net/daemon.h"
 
 namespace pushsum::cli {
 namespace {
 
 constexpr Duration kTimeToStop = std::chrono::seconds(5);
 
-[[noreturn]] void BecomeChild(pid_t parent, char* const* argv, int niceness) {
+// The words, as exec takes them.
+std::vector<char*> NullEnded(std::vector<std::string>& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size() + 1);
+  for (std::string& word : words) pointers.push_back(word.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+std::vector<std::string> HoldingEnvironment() {
+  std::vector<std::string> variables = {absl::StrCat(net::kHoldVariable, "=1")};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    variables.emplace_back(*entry);
+  }
+  return variables;
+}
+
+[[noreturn]] void BecomeChild(pid_t parent, char* const* argv,
+                              char* const* envp, int input, int niceness) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   // In a group of its own, Ctrl-C reaches the parent alone, which then stops
   // everything in order. Signals stay blocked until the daemon waits for them.
   setpgid(0, 0);
   setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
-  const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-  dup2(nothing, STDIN_FILENO);
-  dup2(nothing, STDOUT_FILENO);
-  execv(argv[0], argv);
+  // A daemon that a push wakes then lets the sender finish its round, and finds
+  // more to do when it runs. On a shared machine that saves many switches.
+  const sched_param no_priority{};
+  sched_setscheduler(0, SCHED_BATCH, &no_priority);
+  dup2(input, STDIN_FILENO);
+  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
+  execve(argv[0], argv, envp);
   _exit(127);
 }
 
@@ -45,18 +68,26 @@ absl::Status Children::Start(const std::string& name,
         absl::StrCat("cannot run ", arguments[0], ": ", net::LastError(),
                      "; the four programs belong in one folder"));
   }
-  std::vector<char*> argv;
-  argv.reserve(arguments.size() + 1);
-  for (std::string& argument : arguments) argv.push_back(argument.data());
-  argv.push_back(nullptr);
+  const auto cannot_start = [&] {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("cannot start ", name, ": ", net::LastError()));
+  };
+  if (!hold_.read_end.valid()) {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) return cannot_start();
+    hold_ = {net::Descriptor(ends[0]), net::Descriptor(ends[1])};
+  }
+  std::vector<std::string> variables = HoldingEnvironment();
+  const std::vector<char*> argv = NullEnded(arguments);
+  const std::vector<char*> envp = NullEnded(variables);
 
   const pid_t parent = getpid();
   const pid_t child = fork();
-  if (child == 0) BecomeChild(parent, argv.data(), niceness);
-  if (child < 0) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("cannot start ", name, ": ", net::LastError()));
+  if (child == 0) {
+    BecomeChild(parent, argv.data(), envp.data(), hold_.read_end.get(),
+                niceness);
   }
+  if (child < 0) return cannot_start();
   running_[name] = child;
   return absl::OkStatus();
 }
@@ -81,6 +112,7 @@ std::optional<Children::Exit> Children::Reap() {
 }
 
 void Children::Stop() {
+  Release();
   for (const auto& [name, pid] : running_) {
     kill(pid, SIGTERM);
     kill(pid, SIGCONT);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "net/files.h"
 
 namespace pushsum::cli {
 
@@ -30,8 +31,11 @@ class Children {
   ~Children() { Stop(); }
 
   // Starts a program from the folder of this one, so much nicer than this one.
+  // An agent runs no round until Release.
   absl::Status Start(const std::string& name,
                      std::vector<std::string> arguments, int niceness);
+
+  void Release() { hold_ = Pipe(); }
 
   // A child that has ended since the last call, if any.
   std::optional<Exit> Reap();
@@ -46,7 +50,14 @@ class Children {
   pid_t pid(const std::string& name) const;
 
  private:
+  // The children's standard input.
+  struct Pipe {
+    net::Descriptor read_end;
+    net::Descriptor write_end;
+  };
+
   std::map<std::string, pid_t> running_;
+  Pipe hold_;
 };
 
 }  // namespace pushsum::cli

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "cli/launch/capacity.h"
 #include "config/make_task.h"
 #include "core/status_macros.h"
@@ -76,6 +77,7 @@ absl::Status Launcher::Launch() {
     return placed;
   }
   cluster_ = std::move(cluster);
+  const absl::Cleanup release = [this] { children_.Release(); };
   for (const Plan& plan : *plans) {
     PUSHSUM_RETURN_IF_ERROR(children_.Start(
         plan.identity.Describe(), CommandLine(plan.identity),

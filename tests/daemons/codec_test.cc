@@ -44,6 +44,8 @@ TEST(PushCodec, AnEnvelopeAndARoundJoinIntoOneMessage) {
     EXPECT_EQ(heard[0]->version(), records[0]->version());
     EXPECT_TRUE(heard[0]->left);
     EXPECT_THAT(heard[0]->hears, ElementsAre(4, 5));
+    EXPECT_EQ(DecodePush(push, storage, /*known=*/9).records.size(), 1U);
+    EXPECT_EQ(DecodePush(push, storage, /*known=*/10).records.size(), 0U);
   }
 }
 

@@ -14,11 +14,12 @@ from harness import (BIN, assert_no_sanitizer_report, eventually, free_address, 
 def start(tmp_path):
     processes = []
 
-    def run(path, name, *flags):
+    def run(path, name, *flags, stdin=None, **variables):
         with open(tmp_path / "agents.log", "a") as log:
             processes.append(subprocess.Popen(
                 [BIN / "pushsum-agentd", "--config", path, "--id", name, *flags], stderr=log,
-                env={**os.environ, "http_proxy": "http://" + free_address()}))
+                stdin=stdin,
+                env={**os.environ, "http_proxy": "http://" + free_address(), **variables}))
         return processes[-1]
 
     yield run
@@ -60,6 +61,16 @@ def test_agents_start_in_any_order_with_private_inputs_and_no_coordinator(trio, 
     last.terminate()
     assert last.wait(timeout=30) == 0
     settles_on(addresses["a"], 2.5)
+
+
+def test_a_held_agent_answers_but_runs_no_round_until_its_input_ends(trio, start):
+    addresses, path = trio
+    held = start(path, "a", "--input", "1", stdin=subprocess.PIPE, PUSHSUM_HOLD="1")
+    with held.stdin:
+        start(path, "b", "--input", "5")
+        eventually(lambda: int(status_of(addresses["a"]).get("links")[0].get("received", 0)) > 3)
+        assert "pushes_sent" not in status_of(addresses["a"])
+    assert int(settles_on(addresses["a"], 3)["pushes_sent"]) > 0
 
 
 def test_a_frozen_peer_blocks_nobody(trio, start):

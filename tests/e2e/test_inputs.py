@@ -1,8 +1,12 @@
 """Inputs that change while the cluster runs."""
 
+import queue
+import signal
+
 import pytest
 
 from harness import agents_of, assert_estimates, eventually, grpcurl
+from wire import Peer, code_of, message
 
 
 @pytest.fixture
@@ -36,6 +40,27 @@ def test_inputs_stream_from_standard_input_and_from_any_grpc_client(trio):
                     '{"values": [7]} {"values": [11]}')
     assert taken == {"count": "2"}
     assert_estimates(trio.wait(), (199 + 11 + 6e-3) / 3)
+
+
+def test_a_bad_input_ends_its_stream_and_those_before_it_stay(trio):
+    inputs = [message("Input", values=values) for values in ([4], [1, 2], [9])]
+    agent = Peer(trio.agents["a0"]["address"])
+    assert code_of(agent.stream, "Agent/StreamInputs", inputs) == "INVALID_ARGUMENT"
+    assert_estimates(trio.wait(), (4 + 8e-3) / 3)
+
+
+def test_open_streams_are_limited_and_do_not_keep_an_agent_from_stopping(trio):
+    nothing = queue.Queue()
+    peers = [Peer(trio.agents["a0"]["address"]) for _ in range(3)]
+    streams = [peer.channel.stream_unary("/pushsum.v1.Agent/StreamInputs").future(
+        iter(nothing.get, None)) for peer in peers[:2] for _ in range(130)]
+    eventually(lambda: sum(stream.done() for stream in streams) >= 4)
+    assert [stream.code().name for stream in streams if stream.done()] == ["RESOURCE_EXHAUSTED"] * 4
+    assert peers[2].status().id == "a0"
+    trio.kill("a0", signal.SIGTERM)
+    for _ in streams:
+        nothing.put(None)
+    eventually(lambda: "agent a0 exited with status 0" in trio.log())
 
 
 def test_bad_inputs_change_nothing(trio):
