@@ -11,7 +11,7 @@ RUN apt-get update \
   | DEBIAN_FRONTEND=noninteractive xargs apt-get install -y --no-install-recommends dpkg-dev file
 COPY . .
 # The package is made only to learn which libraries the programs need.
-RUN cmake --preset release \
+RUN cmake --preset package \
  && cmake --build build --parallel "$(nproc)" \
  && cmake --install build --component programs --strip --prefix /out \
  && cpack --config build/CPackConfig.cmake \

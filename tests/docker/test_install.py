@@ -17,18 +17,29 @@ ANSWER = mean([agent["input"] for agent in
 
 
 @pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    """HEAD, cloned, built and installed elsewhere; the clone is then removed."""
+def folder(tmp_path_factory):
+    """HEAD, cloned, built, installed and packaged here; the clone is then removed."""
     folder = tmp_path_factory.mktemp("install")
     clone = folder / "clone"
     call("git", "clone", "--quiet", ROOT.as_uri(), clone)
     # With the same flags as the build under test, ccache has every object already.
     strict = re.findall(r"(?m)^CMAKE_COMPILE_WARNING_AS_ERROR.*",
                         (BIN.parent / "CMakeCache.txt").read_text())
-    call("cmake", "--preset", "release", *(f"-D{setting}" for setting in strict), cwd=clone)
-    call("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=clone, timeout=3600)
+
+    def build(preset):
+        call("cmake", "--preset", preset, *(f"-D{setting}" for setting in strict), cwd=clone)
+        call("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=clone, timeout=3600)
+
+    build("release")
     call("cmake", "--install", "build", "--prefix", folder / "prefix", cwd=clone)
+    build("package")
+    call("cpack", "--config", "build/CPackConfig.cmake", "-B", folder, cwd=clone)
     shutil.rmtree(clone)
+    return folder
+
+
+@pytest.fixture
+def prefix(folder):
     return folder / "prefix"
 
 
@@ -46,9 +57,9 @@ def test_an_outside_project_embeds_the_core(prefix, tmp_path):
     assert "-ffp-contract=off" in (tmp_path / "compile_commands.json").read_text()
 
 
-def test_the_package_runs_in_a_clean_container(base_image, tmp_path):
-    call("cpack", "--config", BIN.parent / "CPackConfig.cmake", "-B", tmp_path)
-    [package] = tmp_path.glob("pushsum_*.deb")
+def test_the_package_runs_in_a_clean_container(base_image, folder):
+    [package] = folder.glob("pushsum_*.deb")
+    assert "libgrpc" in call("dpkg-deb", "--field", package, "Depends").stdout
     listing = call("dpkg-deb", "--contents", package).stdout
     for carried in ("bin/pushsum-agentd", "proto/pushsum/v1/push.proto", "examples/watch.py",
                     "completions/pushsum", "libpushsum_core.a", "pushsum/core/agent.h",
