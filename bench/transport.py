@@ -34,7 +34,7 @@ def kept_converging(cluster: Running, dimension: int) -> Iterator[None]:
             for line in itertools.cycle([b"5 " * dimension + b"\n", b"9 " * dimension + b"\n"]):
                 setter.stdin.write(line)
                 setter.stdin.flush()
-                if stop.wait(0.02):
+                if stop.wait(0.01):
                     return
 
         feeder = threading.Thread(target=feed)

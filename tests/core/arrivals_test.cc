@@ -85,8 +85,10 @@ std::vector<std::string> History(const Protocol& protocol, size_t dimension,
   for (uint64_t round = 1; round <= 400; ++round) {
     if (round % 150 == 0) agents[0] = start(0, round);
     for (size_t i = 0; i < kAgents; ++i) {
-      const Message message = agents[i].Tick(protocol.heartbeat * round / 8);
+      Message message = agents[i].Tick(protocol.heartbeat * round / 8);
       history.push_back(Everything(agents[i], message));
+      // Another life that claims the same epoch.
+      if (i == 1 && round % 100 > 90) ++message.stamp.incarnation;
       sent[i].push_front(random.Chance(0.05) ? Damaged(message, random)
                                              : StoredMessage(message));
     }
