@@ -1,5 +1,6 @@
 #include "net/daemon.h"
 
+#include <malloc.h>
 #include <sys/resource.h>
 
 #include <csignal>
@@ -82,6 +83,7 @@ absl::StatusOr<Security> PrepareDaemon(const DaemonFlags& flags,
   AdoptGrpcLog();
   HoldSignals();
   RaiseFileLimit();
+  KeepFreedMemory();
   return Security::Load(flags.security, self);
 }
 
@@ -112,6 +114,14 @@ void RaiseFileLimit() {
   files.rlim_cur =
       std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 1 << 20));
   setrlimit(RLIMIT_NOFILE, &files);
+}
+
+void KeepFreedMemory() {
+#ifdef __GLIBC__
+  // The highest values that glibc would choose by itself.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
 }
 
 absl::Status LogReload(absl::Status status) {

@@ -53,6 +53,10 @@ void AwaitStartSignal();
 // Lets the process open as many files as it is allowed to.
 void RaiseFileLimit();
 
+// Buffers for messages come and go, and glibc would hand their pages back to
+// the kernel and fault them in again thousands of times a second.
+void KeepFreedMemory();
+
 // Logs how a reload went, and passes the status on.
 absl::Status LogReload(absl::Status status);
 

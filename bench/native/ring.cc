@@ -18,6 +18,7 @@
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/grpcpp.h"
 #include "net/clock.h"
+#include "net/daemon.h"
 
 namespace pushsum {
 namespace {
@@ -47,13 +48,18 @@ class Meter {
 
 std::string Loopback(int port) { return "127.0.0.1:" + std::to_string(port); }
 
-// One thread on one CompletionQueue, raw bytes, no retries, default windows.
+// One thread on one CompletionQueue, raw bytes, and every setting that speeds
+// pushsum up.
 void GrpcRing(int own, int next, const std::string& bytes, Meter& meter) {
   absl::SetMutexDeadlockDetectionMode(
       absl::OnDeadlockCycle::kIgnore);  // As pushsum does.
   grpc::AsyncGenericService service;
   grpc::ServerBuilder builder;
   builder.AddListeningPort(Loopback(own), grpc::InsecureServerCredentials());
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1 << 18);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20);
   builder.RegisterAsyncGenericService(&service);
   const auto queue = builder.AddCompletionQueue();
   const auto server = builder.BuildAndStart();
@@ -63,6 +69,7 @@ void GrpcRing(int own, int next, const std::string& bytes, Meter& meter) {
 
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   grpc::GenericStub stub(grpc::CreateCustomChannel(
@@ -129,7 +136,8 @@ void TcpRing(int own, int next, std::string bytes, Meter& meter) {
 
 int main(int argc, char** argv) {
   if (argc != 6) return 2;
-  // As `pushsum up` schedules its daemons; the baseline gains from it too.
+  // As in the daemons of `pushsum up`.
+  pushsum::net::KeepFreedMemory();
   const sched_param no_priority{};
   sched_setscheduler(0, SCHED_BATCH, &no_priority);
   pushsum::Meter meter(std::stod(argv[5]));
