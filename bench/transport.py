@@ -1,5 +1,6 @@
 """Daemons against the transport under them."""
 
+import csv
 import itertools
 import socket
 import subprocess
@@ -72,16 +73,47 @@ def bare_ring(transport: str, size: int) -> float:
     return sum(rates)
 
 
+class Changer:
+    """Times one input change after another, in milliseconds."""
+
+    def __init__(self, cluster: Running, dimension: int) -> None:
+        self.addresses = [agent["address"] for agent in cluster.agents]
+        self.dimension = dimension
+        self.values = itertools.cycle([9, 1])
+
+    def __call__(self) -> float:
+        done = run(BIN / "bench-latency", self.dimension, next(self.values), *self.addresses)
+        return 1e3 * float(done.output)
+
+
+def lock_step_pushes(folder: Path) -> int:
+    """How many the paper's synchronous rounds need on the ring for a change like Changer's."""
+    trace = folder / "ring.csv"
+    run(BIN / "pushsum", "sim", write_cluster(folder, [9] + [1] * 7, "ring"), "--trace", trace)
+    with open(trace) as rows:
+        return 8 * (1 + max(int(row["round"]) for row in csv.DictReader(rows)
+                            if abs(float(row["estimate0"]) / 2 - 1) > 1e-9))
+
+
 def throughput(folder: Path, repeats: int) -> Iterator[Row]:
+    pushes = lock_step_pushes(folder)
     for dimension in (1, 1000):
         with up(write_cluster(folder, [1] * 8, "ring", dimension)) as cluster:
             size = push_bytes(dimension)
-            ours, grpc, tcp = medians(repeats, partial(pushes_per_second, cluster, dimension),
-                                      partial(bare_ring, "grpc", size),
-                                      partial(bare_ring, "tcp", size))
+            change = Changer(cluster, dimension)
+
+            def fresh_change() -> float:
+                change()  # From wherever the feed left the input.
+                return change()
+
+            ours, grpc, tcp, latency = medians(
+                repeats, partial(pushes_per_second, cluster, dimension),
+                partial(bare_ring, "grpc", size), partial(bare_ring, "tcp", size), fresh_change)
         work = f"ring of 8, pushes applied, d = {dimension:,}"
         yield Row(work, ours, "/s", "bare gRPC streams", grpc, at_least=0.8)
         yield Row(work, ours, "/s", "raw TCP", tcp)
+        yield Row(f"ring of 8, input change to 1e-9, d = {dimension:,}", latency, "ms",
+                  "lock step at bare gRPC's rate", 1e3 * pushes / grpc)
 
 
 def cpu_per_push(cluster: Running) -> float:
@@ -100,19 +132,6 @@ def proxy(folder: Path, repeats: int) -> Iterator[Row]:
         through, without = medians(repeats, partial(cpu_per_push, proxied),
                                    partial(cpu_per_push, direct))
     yield Row("CPU per push through the proxy", through, "us", "direct links", without, at_most=2.2)
-
-
-class Changer:
-    """Times one input change after another, in milliseconds."""
-
-    def __init__(self, cluster: Running, dimension: int) -> None:
-        self.addresses = [agent["address"] for agent in cluster.agents]
-        self.dimension = dimension
-        self.values = itertools.cycle([9, 1])
-
-    def __call__(self) -> float:
-        done = run(BIN / "bench-latency", self.dimension, next(self.values), *self.addresses)
-        return 1e3 * float(done.output)
 
 
 def loss(folder: Path, repeats: int) -> Iterator[Row]:

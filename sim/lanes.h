@@ -86,8 +86,11 @@ inline std::span<const Arrival> Lanes::Carry(
   Arrival* const first = room.data();
   Arrival* next = first;
   for (size_t link = 0; link < lanes.size(); ++link) {
+    const StoredMessage* message = &sent[lanes[link].from];
+    __builtin_prefetch(message);
+    __builtin_prefetch(&message->sums().few().back());
     // No branch depends on a random number.
-    *next = {link, &sent[lanes[link].from]};
+    *next = {link, message};
     next += lanes[link].chance.Survives(loss) ? 1 : 0;
   }
   inlet.ever_dropped |= next != first + lanes.size();

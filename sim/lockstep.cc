@@ -26,11 +26,12 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
 
 // A large cluster does not fit the cache, and a round would wait on memory.
 // Always inline, or GCC drops the call as having no effect.
+template <bool kToWrite = false>
 [[gnu::always_inline]] inline void Prefetch(const void* first, size_t bytes) {
   constexpr size_t kCacheLine = 64;
 #pragma GCC unroll 4
   for (size_t offset = 0; offset < bytes; offset += kCacheLine) {
-    __builtin_prefetch(static_cast<const char*>(first) + offset);
+    __builtin_prefetch(static_cast<const char*>(first) + offset, kToWrite);
   }
 }
 
@@ -94,10 +95,11 @@ void LockStep::Advance(size_t begin, size_t end) {
   const std::span<StoredMessage> sending = sent_[(rounds_ + 1) % 2];
   const Instant now = kRoundLength * static_cast<int64_t>(rounds_);
   for (size_t i = begin; i < end; ++i) {
-    if (i + 2 < end) {
+    if (i + 4 < end) {
       PrefetchHeap(agents_[i + 1]);
-      Prefetch(&sending[i + 1], sizeof(StoredMessage));
       Prefetch(&agents_[i + 2], sizeof(Agent));
+      // Other cores have read these, and take longest to give them back.
+      Prefetch</*kToWrite=*/true>(&sending[i + 4], sizeof(StoredMessage));
     }
     agents_[i].Receive(lanes_.Carry(i, rounds_, sent, room));
     sending[i].Assign(agents_[i].Tick(now));
