@@ -5,6 +5,7 @@
 #include <thread>
 #include <utility>
 
+#include "config/input_file.h"
 #include "config/values.h"
 #include "core/input.h"
 #include "core/status_macros.h"

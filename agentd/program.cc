@@ -5,6 +5,7 @@
 #include "config/values.h"
 #include "core/status_macros.h"
 #include "net/metrics.h"
+#include "net/process.h"
 
 namespace pushsum::agentd {
 namespace {

@@ -25,7 +25,8 @@ class AgentService final
   grpc::Status SetInput(grpc::ServerContext* context, const v1::Input* input,
                         v1::InputsTaken* taken) override;
 
-  // Call on the loop, once the server runs. Streams end when it shuts down.
+  // Call between the start of the server and that of the loop. Streams end when
+  // the server shuts down.
   void AcceptStreams(net::Loop& loop);
 
  private:

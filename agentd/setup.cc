@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "config/describe_task.h"
 #include "config/make_task.h"
 #include "config/wiring.h"
 #include "core/input.h"

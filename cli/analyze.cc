@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/commands.h"
-#include "cli/report/words.h"
 #include "cli/text.h"
+#include "cli/words.h"
 #include "config/topology_section.h"
 #include "core/status_macros.h"
 #include "net/status_json.h"
@@ -170,11 +170,6 @@ std::string DescribeTheory(const config::Cluster& cluster, const Theory& theory,
          DescribeMatrices(cluster, theory);
 }
 
-template <typename T>
-net::Json JsonOrNull(const std::optional<T>& value) {
-  return value ? net::Json(*value) : net::Json();
-}
-
 net::Json CheckpointsToJson(const Theory& theory, const Bounds& bounds) {
   net::Json list = net::Json::array();
   for (const Checkpoint& point : theory.checkpoints) {
@@ -185,7 +180,7 @@ net::Json CheckpointsToJson(const Theory& theory, const Bounds& bounds) {
          {"lambda", point.lambda},
          {"least_entry", point.least_entry},
          {"error", point.error},
-         {"log10_bound", JsonOrNull(theory.LogBound(bounds, point.round))}});
+         {"log10_bound", net::OrNull(theory.LogBound(bounds, point.round))}});
     if (point.m.empty()) continue;
     list.back()["lost_links"] = point.lost;
     list.back()["M"] = point.m;
@@ -211,7 +206,7 @@ net::Json TheoryToJson(const config::Cluster& cluster, const Theory& theory,
       {"window", bounds.window()},
       {"log10_one_minus_gamma", bounds.LeastEntry()},
       {"matrix_mismatch", theory.mismatch},
-      {"weight_floor_round", JsonOrNull(theory.floor_round)}};
+      {"weight_floor_round", net::OrNull(theory.floor_round)}};
   if (theory.constants) {
     json["theorem2"] = {{"L", theory.constants->lipschitz},
                         {"R", theory.constants->radius},
@@ -223,9 +218,9 @@ net::Json TheoryToJson(const config::Cluster& cluster, const Theory& theory,
         {"target_error", theory.target_error},
         {"log10_rounds_promised",
          bounds.RoundsToPromise(theory.sum_of_norms, theory.target_error)},
-        {"rounds_measured", JsonOrNull(theory.rounds_to_target)},
+        {"rounds_measured", net::OrNull(theory.rounds_to_target)},
         {"log10_rounds_per_digit_promised", bounds.RoundsPerDigit()},
-        {"rounds_per_digit_measured", JsonOrNull(theory.rounds_per_digit)}};
+        {"rounds_per_digit_measured", net::OrNull(theory.rounds_per_digit)}};
   }
   json["checkpoints"] = CheckpointsToJson(theory, bounds);
   return json;

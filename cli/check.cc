@@ -5,11 +5,11 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/commands.h"
-#include "cli/report/words.h"
 #include "cli/text.h"
+#include "cli/words.h"
+#include "config/describe_task.h"
 #include "config/errors.h"
 #include "config/graphviz.h"
-#include "config/make_task.h"
 #include "config/topology_section.h"
 #include "core/status_macros.h"
 #include "net/status_json.h"

@@ -9,6 +9,12 @@
 #include "core/status_macros.h"
 
 namespace pushsum::cli {
+namespace {
+
+// How long the coordinator may be out of reach before that is an error.
+constexpr Duration kCoordinatorPatience = std::chrono::seconds(2);
+
+}  // namespace
 
 void ClientFlags::AddTo(net::Command& command) {
   command.Option("--coordinator HOST:PORT", coordinator,
@@ -78,7 +84,7 @@ absl::Status Client::Follow(
     const bool starting =
         absl::StrContains(end.error_message(), "Socket closed") ||
         absl::StrContains(end.error_message(), "reset by peer");
-    if (net::Now() - reached > how.patience * (starting ? 5 : 1) ||
+    if (net::Now() - reached > kCoordinatorPatience * (starting ? 5 : 1) ||
         net::Now() > how.deadline) {
       return Explain(coordinator_, end);
     }

@@ -36,8 +36,6 @@ class Client {
   struct Following {
     uint32_t max_coordinates = 0;
     Instant deadline = Instant::max();
-    // How long the coordinator may be out of reach before that is an error.
-    Duration patience = std::chrono::seconds(2);
     // Ends it from another thread, with the next status or failure.
     const std::atomic<bool>* cancelled = nullptr;
   };

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/text.h"
 #include "config/errors.h"
+#include "config/fault_values.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 #include "net/status_codec.h"

@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "cli/text.h"
-#include "config/make_task.h"
+#include "config/describe_task.h"
 #include "config/values.h"
 #include "core/verdict.h"
 #include "net/files.h"

@@ -9,7 +9,7 @@
 #include "cli/commands.h"
 #include "cli/launch/launcher.h"
 #include "core/status_macros.h"
-#include "net/daemon.h"
+#include "net/process.h"
 
 namespace pushsum::cli {
 namespace {

@@ -10,7 +10,7 @@
 #include "cli/result.h"
 #include "cli/text.h"
 #include "core/status_macros.h"
-#include "net/daemon.h"
+#include "net/process.h"
 #include "net/server.h"
 #include "net/status_json.h"
 #include "nlohmann/json.hpp"

@@ -51,6 +51,8 @@ struct FaultPlan {
 
 // Paths in here are absolute.
 struct Cluster {
+  uint64_t seed() const { return faults ? faults->seed : FaultPlan().seed; }
+
   std::string path;  // The cluster file as the user named it, for messages.
   std::string name = "pushsum";
   std::vector<AgentConfig> agents;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "config/agents_section.h"
+#include "config/fault_values.h"
 #include "config/task_section.h"
 #include "config/topology_section.h"
 #include "config/values.h"

@@ -5,6 +5,7 @@
 
 #include "config/dataset_shards.h"
 #include "config/errors.h"
+#include "config/input_file.h"
 #include "config/method.h"
 #include "config/values.h"
 #include "core/optimize/data_cost.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "config/errors.h"
 #include "config/graph_file.h"
 #include "config/table.h"
 #include "config/values.h"

@@ -5,7 +5,6 @@
 
 #include "absl/strings/ascii.h"
 #include "config/text.h"
-#include "config/values.h"
 
 namespace pushsum::config {
 namespace {

@@ -64,6 +64,10 @@ std::string Quoted(std::string_view text);
 // "a, b or c".
 std::string Alternatives(const std::vector<std::string>& words);
 
+// "; did you mean 'x'?" for the nearest candidate, or "" if none is near.
+std::string DidYouMean(std::string_view word,
+                       const std::vector<std::string>& candidates);
+
 // The remedy for a word that is none of `words`: the nearest, or else them all.
 std::string SuggestOneOf(std::string_view word,
                          const std::vector<std::string>& words);

@@ -1,4 +1,4 @@
-// The faults of values.h, to and from text.
+#include "config/fault_values.h"
 
 #include <algorithm>
 #include <optional>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "config/fault_values.h"
 #include "config/topology_section.h"
 #include "config/values.h"
 #include "core/status_macros.h"

@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "config/fault_values.h"
 #include "config/values.h"
 
 namespace pushsum::config {

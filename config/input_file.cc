@@ -1,9 +1,9 @@
-// An agent's own input file: a bare list of numbers, across or down.
+#include "config/input_file.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "config/inputs.h"
+#include "config/errors.h"
 #include "config/limits.h"
 #include "config/local_number.h"
 #include "config/text.h"

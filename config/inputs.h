@@ -50,10 +50,6 @@ absl::Status AssignInputs(InputTable table, Roster& roster);
 // Gives the k-th agent the input k.
 absl::Status AssignIndexInputs(Place place, Roster& roster);
 
-// ReadInputFile, for decoded text.
-absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
-                                                   std::string_view path);
-
 }  // namespace pushsum::config
 
 #endif  // PUSHSUM_CONFIG_INPUTS_H_

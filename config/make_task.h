@@ -40,14 +40,6 @@ absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
 // The tolerance as given, or else the default of the task and its method.
 double ToleranceOf(const TaskConfig& task);
 
-// The task in one short line, such as "average, convergent, tolerance 1e-09".
-// Agents work together only if their lines are equal.
-std::string DescribeTask(const Cluster& cluster);
-
-// Why `algorithm: auto` chose as it did, and which class is positive; empty if
-// there was no choice to make.
-std::string ExplainMethod(const Cluster& cluster);
-
 }  // namespace pushsum::config
 
 #endif  // PUSHSUM_CONFIG_MAKE_TASK_H_

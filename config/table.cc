@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "config/errors.h"
 #include "config/local_number.h"
 #include "config/table_header.h"
 #include "config/text.h"
@@ -31,13 +32,6 @@ bool HasMoreLinesThan(std::string_view text, size_t most) {
 std::string ColumnName(std::string_view cell) {
   if (cell.starts_with('#')) cell.remove_prefix(1);
   return absl::AsciiStrToLower(ToAbsl(Trim(cell)));
-}
-
-absl::StatusOr<Table> Table::Read(const std::string& path,
-                                  const TableOptions& options) {
-  PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
-                           ReadText(path, options.max_bytes));
-  return Parse(text, path, options);
 }
 
 absl::StatusOr<Table> Table::Parse(std::string_view text,

@@ -28,7 +28,6 @@ struct TableOptions {
   // False where data may be words too, so that only `is_header` can tell.
   bool guess_header = true;
   size_t max_rows = kMaxDataRows;
-  size_t max_bytes = kMaxDataFileBytes;
 };
 
 // A header cell as it is compared: trimmed, and in lower case.
@@ -39,10 +38,7 @@ std::string ColumnName(std::string_view cell);
 // Errors name the file, the line and the column.
 class Table {
  public:
-  static absl::StatusOr<Table> Read(const std::string& path,
-                                    const TableOptions& options = {});
-
-  // The same for text that has been through DecodeText.
+  // Takes text that has been through DecodeText.
   static absl::StatusOr<Table> Parse(std::string_view text,
                                      const std::string& path,
                                      const TableOptions& options = {});

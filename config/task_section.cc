@@ -9,12 +9,9 @@
 namespace pushsum::config {
 namespace {
 
-// Each in the order of its enum.
+// In the order of TaskKind.
 std::vector<std::string> TaskKindNames() {
   return {"average", "minimize", "dispatch"};
-}
-std::vector<std::string> AveragingAlgorithms() {
-  return {"plain", "robust", "convergent"};
 }
 
 absl::StatusOr<double> ReadTolerance(const Yaml& value, TaskKind kind) {
@@ -108,6 +105,10 @@ absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
 }
 
 }  // namespace
+
+std::vector<std::string> AveragingAlgorithms() {
+  return {"plain", "robust", "convergent"};
+}
 
 absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
   TaskConfig& config = cluster.task;

@@ -15,6 +15,9 @@
 
 namespace pushsum::config {
 
+// As the file spells them, in the order of Algorithm.
+std::vector<std::string> AveragingAlgorithms();
+
 // Sets `cluster.task` and `cluster.protocol.algorithm`, before any agent is
 // read. Not called when the file has no `task`.
 absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster);

@@ -7,11 +7,9 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/faults.h"
 #include "core/time.h"
 
 namespace pushsum::config {
@@ -48,24 +46,6 @@ struct NamedLink {
   std::string to;
 };
 absl::StatusOr<std::vector<NamedLink>> ParseLinks(std::string_view text);
-
-// The keys that ParseFault knows.
-const std::vector<std::string>& FaultKeys();
-
-// Sets one fault from its key and value as the cluster file spells them.
-absl::Status ParseFault(std::string_view key, std::string_view value,
-                        Faults& faults);
-
-// The set fields as (key, value) pairs that ParseFault reads back.
-std::vector<std::pair<std::string, std::string>> FormatFaults(
-    const Faults& faults);
-
-// An agent's watched input file: one number for each coordinate.
-absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path);
-
-// "; did you mean 'x'?" for the nearest candidate, or "" if none is near.
-std::string DidYouMean(std::string_view word,
-                       const std::vector<std::string>& candidates);
 
 }  // namespace pushsum::config
 

@@ -20,14 +20,15 @@ struct CoordinatorFlags {
 };
 
 absl::StatusOr<std::unique_ptr<Dashboard>> StartDashboard(
-    const CoordinatorFlags& flags, Observer& observer) {
+    const CoordinatorFlags& flags, const net::Security& security,
+    Observer& observer) {
   DashboardOptions options = flags.dashboard;
   options.security = flags.daemon.security;
   if (options.listen.empty()) {
     options.listen = observer.deployment()->cluster.dashboard;
   }
   if (options.listen.empty() || options.listen == "off") return nullptr;
-  return ServeDashboard(options, observer);
+  return ServeDashboard(options, security, observer);
 }
 
 absl::Status RunCoordinator(const CoordinatorFlags& flags) {
@@ -53,7 +54,7 @@ absl::Status RunCoordinator(const CoordinatorFlags& flags) {
     return net::LogReload(next.status());
   };
   PUSHSUM_ASSIGN_OR_RETURN(const auto dashboard,
-                           StartDashboard(flags, observer));
+                           StartDashboard(flags, security, observer));
   PUSHSUM_ASSIGN_OR_RETURN(
       const auto metrics, net::ServeMetrics(endpoint.metrics, security, [&] {
         const Observer::StatusPtr status = observer.Fresh();

@@ -1,5 +1,5 @@
 // Directed graphs over agents numbered from 0. Nothing here recurses, and
-// everything takes time linear in the agents and links.
+// all but NormalizeLinks takes time linear in the agents and links.
 
 #ifndef PUSHSUM_CORE_GRAPH_H_
 #define PUSHSUM_CORE_GRAPH_H_

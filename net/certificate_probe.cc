@@ -11,6 +11,7 @@
 #include "config/values.h"
 #include "net/clock.h"
 #include "net/files.h"
+#include "net/port.h"
 
 namespace pushsum::net {
 namespace {
@@ -22,17 +23,9 @@ constexpr Duration kFindingLasts = std::chrono::seconds(30);
 Descriptor ConnectForProbe(const std::string& address) {
   const auto where = config::ParseHostPort(address);
   if (!where.ok()) return Descriptor();
-  std::string host = where->host;
-  if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
-  addrinfo hints{};
-  hints.ai_socktype = SOCK_STREAM;
-  addrinfo* found = nullptr;
-  if (getaddrinfo(host.c_str(), absl::StrCat(where->port).c_str(), &hints,
-                  &found) != 0) {
-    return Descriptor();
-  }
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> all(found, freeaddrinfo);
-  for (; found != nullptr; found = found->ai_next) {
+  const absl::StatusOr<AddressList> all = LookUp(*where);
+  if (!all.ok()) return Descriptor();
+  for (auto* found = all->get(); found != nullptr; found = found->ai_next) {
     Descriptor line(socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const timeval patience = {2, 0};
     for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO}) {

@@ -25,11 +25,7 @@ struct Destination {
   // lets a slow path work.
   Duration patience = std::chrono::seconds(10);
 
-  bool operator==(const Destination& other) const {
-    return address == other.address && patience == other.patience &&
-           identity.role == other.identity.role &&
-           identity.agent == other.identity.agent;
-  }
+  bool operator==(const Destination&) const = default;
 };
 
 // The channel shares nothing with earlier ones, so it looks the name up afresh.

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/synchronization/mutex.h"
+#include "config/errors.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 

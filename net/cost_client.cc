@@ -79,14 +79,14 @@ class ServiceCost final : public Cost {
     Call& call = calls_.emplace_back();
     call.request.mutable_x()->Add(x.begin(), x.end());
     call.context.set_wait_for_ready(true);
-    call.context.set_deadline(std::chrono::system_clock::now() + kGiveUp);
+    call.context.set_deadline(After(kGiveUp));
     call.reader = stub_->AsyncEvaluate(&call.context, call.request, &queue_);
     call.reader->Finish(&call.reply, &call.status, &call);
     return std::prev(calls_.end());
   }
 
   void Await(const Call& call, Duration wait) {
-    const auto deadline = std::chrono::system_clock::now() + wait;
+    const auto deadline = After(wait);
     void* tag = nullptr;
     bool ok = false;
     while (!call.done && queue_.AsyncNext(&tag, &ok, deadline) ==

@@ -35,28 +35,6 @@ void AddLogFlags(Command& command, LogOptions& options);
 absl::StatusOr<Security> PrepareDaemon(const DaemonFlags& flags,
                                        const Identity& self);
 
-// Keeps SIGINT, SIGTERM, SIGHUP and SIGCHLD for WaitForSignal. Call before any
-// thread starts.
-void HoldSignals();
-
-// One of the held signals, or 0 if none came in time.
-int WaitForSignal(Duration timeout);
-
-// In a daemon's environment, this says that its standard input will end once
-// all that are being started with it listen.
-inline constexpr char kHoldVariable[] = "PUSHSUM_HOLD";
-
-// Waits for that, if the variable is set. Agents that began one by one would
-// converge again for each newcomer, and leave the rest no CPU to start with.
-void AwaitStartSignal();
-
-// Lets the process open as many files as it is allowed to.
-void RaiseFileLimit();
-
-// Buffers for messages come and go, and glibc would hand their pages back to
-// the kernel and fault them in again thousands of times a second.
-void KeepFreedMemory();
-
 // Logs how a reload went, and passes the status on.
 absl::Status LogReload(absl::Status status);
 

@@ -8,15 +8,8 @@
 #include "net/metrics.h"
 
 namespace pushsum::net {
-namespace {
 
-struct HttpMetricsServer final : MetricsServer {
-  std::unique_ptr<HttpServer> http;
-};
-
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<MetricsServer>> ServeMetrics(
+absl::StatusOr<std::unique_ptr<HttpServer>> ServeMetrics(
     const std::string& address, const Security& security,
     const std::function<std::string()>& scrape) {
   if (address.empty()) return nullptr;
@@ -29,9 +22,8 @@ absl::StatusOr<std::unique_ptr<MetricsServer>> ServeMetrics(
     }
     return HttpResponse{200, kMetricsContentType, scrape()};
   };
-  auto server = std::make_unique<HttpMetricsServer>();
-  PUSHSUM_ASSIGN_OR_RETURN(server->http, ServeHttp(std::move(options)));
-  Log(Level::kInfo, "metrics", "metrics at http://", server->http->address(),
+  PUSHSUM_ASSIGN_OR_RETURN(auto server, ServeHttp(std::move(options)));
+  Log(Level::kInfo, "metrics", "metrics at http://", server->address(),
       "/metrics");
   return server;
 }

@@ -29,6 +29,8 @@ struct Identity {
   // For people: "agent north", "the proxy".
   std::string Describe() const;
 
+  bool operator==(const Identity&) const = default;
+
   Role role;
   std::string agent;
 };

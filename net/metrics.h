@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "net/http_server.h"
 #include "net/security.h"
 #include "pushsum/v1/status.pb.h"
 
@@ -21,14 +22,9 @@ std::string FormatMetrics(const v1::AgentStatus& status);
 std::string FormatMetrics(const v1::ProxyStatus& status);
 std::string FormatMetrics(const v1::ClusterStatus& status);
 
-// Serves /metrics until it is destroyed.
-class MetricsServer {
- public:
-  virtual ~MetricsServer() = default;
-};
-
-// Returns null for an empty address. `scrape` runs on the server's own threads.
-absl::StatusOr<std::unique_ptr<MetricsServer>> ServeMetrics(
+// Serves /metrics until it is destroyed; null for an empty address. `scrape`
+// runs on the server's own threads.
+absl::StatusOr<std::unique_ptr<HttpServer>> ServeMetrics(
     const std::string& address, const Security& security,
     const std::function<std::string()>& scrape);
 

@@ -14,11 +14,18 @@
 namespace pushsum::net {
 namespace {
 
-using AddressList = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
-
 std::string NumericHost(const config::HostPort& where) {
   return where.host == "localhost" ? "127.0.0.1" : where.host;
 }
+
+int BoundPort(const Descriptor& socket) {
+  sockaddr_in6 bound{};  // The port is at the same place in a sockaddr_in.
+  socklen_t size = sizeof bound;
+  getsockname(socket.get(), reinterpret_cast<sockaddr*>(&bound), &size);
+  return ntohs(bound.sin6_port);
+}
+
+}  // namespace
 
 absl::StatusOr<AddressList> LookUp(const config::HostPort& where) {
   std::string host = NumericHost(where);
@@ -32,15 +39,6 @@ absl::StatusOr<AddressList> LookUp(const config::HostPort& where) {
   return absl::InvalidArgumentError(
       absl::StrCat("cannot listen on ", where.host, ": ", gai_strerror(error)));
 }
-
-int BoundPort(const Descriptor& socket) {
-  sockaddr_in6 bound{};  // The port is at the same place in a sockaddr_in.
-  socklen_t size = sizeof bound;
-  getsockname(socket.get(), reinterpret_cast<sockaddr*>(&bound), &size);
-  return ntohs(bound.sin6_port);
-}
-
-}  // namespace
 
 bool IsLoopback(const std::string& address) {
   const auto parsed = config::ParseHostPort(address);

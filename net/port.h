@@ -3,12 +3,21 @@
 #ifndef PUSHSUM_NET_PORT_H_
 #define PUSHSUM_NET_PORT_H_
 
+#include <netdb.h>
+
+#include <memory>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "config/values.h"
 #include "net/files.h"
 
 namespace pushsum::net {
+
+using AddressList = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
+
+// The host's TCP addresses. The error is worded for one who would listen.
+absl::StatusOr<AddressList> LookUp(const config::HostPort& where);
 
 // Whether HOST:PORT is written as an address that no other machine can reach.
 bool IsLoopback(const std::string& address);

@@ -22,7 +22,8 @@ class PushReceiver {
 
   grpc::Service* service() { return &service_; }
 
-  // Call on the loop, once the server runs. Streams end when it shuts down.
+  // Call between the start of the server and that of the loop. Streams end when
+  // the server shuts down.
   void Accept(Loop& loop);
 
  private:

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "config/describe_task.h"
 #include "config/make_task.h"
 
 namespace pushsum::net {

@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "config/fault_values.h"
 #include "config/values.h"
 #include "net/status_codec.h"
 #include "nlohmann/json.hpp"

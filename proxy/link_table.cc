@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "config/errors.h"
 #include "config/values.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"

@@ -23,7 +23,9 @@ Lanes::Lanes(const config::Cluster& cluster, uint64_t seed,
   }
   if (!cluster.faults) return;
   for (const auto& [link, own] : cluster.faults->links) {
-    SetFaults(link, cluster.faults->For(link));
+    inlets_[link.to].only_general_loss = false;
+    lanes_[LaneOf(link)].faults = faults_.size();
+    faults_.push_back(cluster.faults->For(link));
   }
 }
 
@@ -32,16 +34,6 @@ size_t Lanes::LaneOf(Link link) const {
   return std::ranges::lower_bound(first, first + inlets_[link.to].count,
                                   link.from, {}, &Lane::from) -
          lanes_.begin();
-}
-
-void Lanes::SetFaults(Link link, const Faults& faults) {
-  inlets_[link.to].only_general_loss = false;
-  Lane& lane = lanes_[LaneOf(link)];
-  if (lane.faults == 0) {
-    lane.faults = faults_.size();
-    faults_.emplace_back();
-  }
-  faults_[lane.faults] = faults;
 }
 
 std::span<const Arrival> Lanes::CarryWithFaults(

@@ -19,9 +19,6 @@ class Lanes {
  public:
   Lanes(const config::Cluster& cluster, uint64_t seed, Duration round_length);
 
-  // Replaces a link's faults from the next round on.
-  void SetFaults(Link link, const Faults& faults);
-
   // Decides what reaches `receiver` in `round`, given every agent's message.
   // The result lies in `room`, and holds until the receiver's next round.
   std::span<const Arrival> Carry(size_t receiver, uint64_t round,

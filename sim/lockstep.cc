@@ -58,10 +58,7 @@ LockStep::LockStep(const config::Cluster& cluster,
                    std::vector<std::unique_ptr<Task>> tasks,
                    const LockStepOptions& options)
     : ids_(config::AgentIds(cluster)),
-      lanes_(cluster,
-             options.seed.value_or(cluster.faults ? cluster.faults->seed
-                                                  : config::FaultPlan().seed),
-             kRoundLength) {
+      lanes_(cluster, options.seed.value_or(cluster.seed()), kRoundLength) {
   crew_ = std::make_unique<Crew>(
       options.threads > 0 ? options.threads
                           : ChooseThreads(cluster, tasks[0]->width()));

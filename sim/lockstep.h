@@ -55,11 +55,6 @@ class LockStep {
   // Whether a link of the cluster passed its message in the last round.
   bool delivered(Link link) const { return lanes_.delivered(link); }
 
-  // Replaces a link's faults from the next round on.
-  void SetFaults(Link link, const Faults& faults) {
-    lanes_.SetFaults(link, faults);
-  }
-
   std::vector<Report> Reports() const;
   Verdict Judge() const { return Judge(Reports()); }
   Verdict Judge(const std::vector<Report>& reports) const;

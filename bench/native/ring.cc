@@ -18,7 +18,7 @@
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/grpcpp.h"
 #include "net/clock.h"
-#include "net/daemon.h"
+#include "net/process.h"
 
 namespace pushsum {
 namespace {

@@ -14,7 +14,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "net/clock.h"
-#include "net/daemon.h"
+#include "net/process.h"
 
 namespace pushsum::cli {
 namespace {

@@ -11,6 +11,7 @@
 #include "core/status_macros.h"
 #include "net/clock.h"
 #include "net/daemon.h"
+#include "net/process.h"
 
 namespace pushsum::cli {
 namespace {

@@ -7,10 +7,10 @@
 #include "absl/strings/str_replace.h"
 #include "cli/report/plot.h"
 #include "cli/report/style.h"
-#include "cli/report/words.h"
 #include "cli/text.h"
+#include "cli/words.h"
+#include "config/describe_task.h"
 #include "config/errors.h"
-#include "config/make_task.h"
 #include "config/values.h"
 
 namespace pushsum::cli {

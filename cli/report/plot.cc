@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "cli/report/words.h"
+#include "cli/words.h"
 
 namespace pushsum::cli {
 namespace {

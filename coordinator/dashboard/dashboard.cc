@@ -146,10 +146,8 @@ class WebDashboard final : public Dashboard {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Dashboard>> ServeDashboard(
-    const DashboardOptions& options, Observer& observer) {
-  PUSHSUM_ASSIGN_OR_RETURN(
-      const net::Security security,
-      net::Security::Load(options.security, net::Identity::Coordinator()));
+    const DashboardOptions& options, const net::Security& security,
+    Observer& observer) {
   PUSHSUM_ASSIGN_OR_RETURN(Gate gate,
                            Gate::Open(options.listen, options.token_file));
   auto dashboard = std::make_unique<WebDashboard>(options, security,

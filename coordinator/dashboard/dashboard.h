@@ -27,7 +27,8 @@ class Dashboard {
 
 // The observer must outlive the dashboard, and is stopped before it goes.
 absl::StatusOr<std::unique_ptr<Dashboard>> ServeDashboard(
-    const DashboardOptions& options, Observer& observer);
+    const DashboardOptions& options, const net::Security& security,
+    Observer& observer);
 
 }  // namespace pushsum::coordinator
 

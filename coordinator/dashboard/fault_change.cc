@@ -1,6 +1,7 @@
 #include "coordinator/dashboard/fault_change.h"
 
 #include "config/errors.h"
+#include "config/fault_values.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 #include "net/status_codec.h"

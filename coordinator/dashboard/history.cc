@@ -24,10 +24,6 @@ std::vector<const v1::AgentStatus*> TracedAgents(
   return traced;
 }
 
-net::Json NumberOrNull(std::optional<double> value) {
-  return value ? net::Json(*value) : net::Json();
-}
-
 }  // namespace
 
 void History::Add(const v1::ClusterStatus& status) {
@@ -107,9 +103,9 @@ net::Json History::SampleJson(const Sample& sample, size_t coordinate) {
           {"seconds", sample.seconds},
           {"state", net::StateName(sample.state)},
           {"rested", sample.rested},
-          {"spread", NumberOrNull(sample.spread)},
-          {"objective", NumberOrNull(sample.objective)},
-          {"optimality", NumberOrNull(sample.optimality)},
+          {"spread", net::OrNull(sample.spread)},
+          {"objective", net::OrNull(sample.objective)},
+          {"optimality", net::OrNull(sample.optimality)},
           {"estimates", std::move(estimates)}};
 }
 

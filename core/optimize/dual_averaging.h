@@ -27,10 +27,6 @@ class DualAveraging final : public DualMethod {
   // A, for a region of this radius and subgradients of this typical length.
   static double DefaultStep(double radius, double slope);
 
-  // The running average never stands still.
-  double Noise(const Mass& /*mass*/, size_t /*c*/) const override {
-    return agreement() / 16;
-  }
   Readout Read(const Mass& mass) const override;
 
  private:

@@ -32,6 +32,10 @@ class DualMethod : public Optimizer {
   // is about the objective, so Floor says it all and `tolerance` is a unit.
   double tolerance() const final { return options().tolerance / 1024; }
   double Floor(size_t /*c*/) const final { return agreement_ / tolerance(); }
+  // Their estimates never stand still.
+  double Noise(const Mass& /*mass*/, size_t /*c*/) const final {
+    return agreement_ / 16;
+  }
   bool busy() const final;
   Readout Read(const Mass& mass) const override;
 
@@ -85,7 +89,6 @@ class DualMethod : public Optimizer {
                            double lipschitz) const;
 
   std::vector<double> Centre() const;
-  double agreement() const { return agreement_; }
 
  private:
   // These follow the plane's slope and the mean iterate.

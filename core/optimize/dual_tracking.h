@@ -18,9 +18,6 @@ class DualTracking final : public DualMethod {
  public:
   DualTracking(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
 
-  double Noise(const Mass& /*mass*/, size_t /*c*/) const override {
-    return agreement() / 16;
-  }
   Readout Read(const Mass& mass) const override;
 
  private:

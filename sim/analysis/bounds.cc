@@ -78,7 +78,7 @@ double Bounds::MixingError(double lipschitz) const {
          LogGamma() * (window_ - 1) / window_;
 }
 
-double Bounds::ObjectiveGap(const config::TheoremConstants& constants,
+double Bounds::ObjectiveGap(const TheoremConstants& constants,
                             uint64_t rounds) const {
   const auto [lipschitz, radius, step] = constants;
   const double root = std::sqrt(rounds);

@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "config/pooled.h"
 #include "core/graph.h"
+#include "sim/analysis/constants.h"
 
 namespace pushsum::analysis {
 
@@ -54,8 +54,7 @@ class Bounds {
   double MixingError(double lipschitz) const;
 
   // Theorem 2, which is stated from window() rounds on.
-  double ObjectiveGap(const config::TheoremConstants& constants,
-                      uint64_t rounds) const;
+  double ObjectiveGap(const TheoremConstants& constants, uint64_t rounds) const;
 
  private:
   double LogGamma() const;

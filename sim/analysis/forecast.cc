@@ -65,7 +65,7 @@ Forecast ForecastRounds(const config::Cluster& cluster,
                            (3.0 + averaging.mean().size()) / 4;
   const auto quarter =
       static_cast<uint64_t>(std::max(work / per_round / 4, 4.0));
-  const uint64_t seed = cluster.faults ? cluster.faults->seed : 1;
+  const uint64_t seed = cluster.seed();
   const Forecast first = ForecastFromOneRun(cluster, averaging, seed, quarter);
   if (first.basis != Forecast::Basis::kSimulated) return first;
 

@@ -56,9 +56,7 @@ class Descent {
     for (stiffness_ *= 0.9;; stiffness_ *= 2) {
       for (size_t c = 0; c < d; ++c) {
         curvature[c] = stiffness_ * scales_[c];
-        if (!regularizer_.set.separable()) {
-          curvature[c] += regularizer_.l2 - regularizer_.l2_at(c, d);
-        }
+        if (c + 1 == d) curvature[c] += regularizer_.InterceptPadding();
         to[c] = curvature[c] * from[c] - gradient[c];
       }
       regularizer_.Minimize(curvature, to);

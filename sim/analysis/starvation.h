@@ -31,7 +31,7 @@ struct Starvation {
 
 // From the weight that each agent gives to each of its links per round, in the
 // long run. Requires that no link is dead. Follows about `work` links for the
-// finding, and as many for the cure.
+// finding, and up to twice as many for the cure.
 Starvation FindStarvation(const config::Cluster& cluster, double work = 1e8);
 
 }  // namespace pushsum::analysis

@@ -28,7 +28,7 @@ config::Cluster ClusterOfPanel(config::Cluster cluster, const Panel& panel) {
   cluster.protocol.membership = MembershipMode::kFixed;
   if (!panel.loss) return cluster;
   config::FaultPlan plan;
-  if (cluster.faults) plan.seed = cluster.faults->seed;
+  plan.seed = cluster.seed();
   plan.general.loss = panel.loss;
   cluster.faults = plan;
   return cluster;

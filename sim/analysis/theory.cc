@@ -208,17 +208,6 @@ absl::Status AnalyzeAverage(const config::Cluster& cluster,
 }
 
 // Theorem 2's constants, or why Algorithm 4 cannot be run.
-absl::StatusOr<config::TheoremConstants> ConstantsFor(config::Cluster cluster) {
-  if (cluster.task.source == config::CostSource::kService) {
-    return config::Invalid("it needs a bound on each custom cost's slope");
-  }
-  if (cluster.task.method != config::Method::kDualAveraging) {
-    cluster.task.step.reset();
-  }
-  PUSHSUM_ASSIGN_OR_RETURN(const auto pooled, config::Pool(cluster));
-  return pooled.Constants();
-}
-
 absl::Status AnalyzeDualAveraging(const config::Cluster& cluster,
                                   const TheoryOptions& options,
                                   Theory& theory) {

@@ -12,8 +12,8 @@
 
 #include "absl/status/statusor.h"
 #include "config/cluster.h"
-#include "config/pooled.h"
 #include "sim/analysis/bounds.h"
+#include "sim/analysis/constants.h"
 
 namespace pushsum::analysis {
 
@@ -69,7 +69,7 @@ struct Theory {
   std::optional<double> rounds_per_digit;
 
   // For Theorem 2, which takes its place where dual averaging ran.
-  std::optional<config::TheoremConstants> constants;
+  std::optional<TheoremConstants> constants;
   double optimum = 0;
 
   // The logarithm of the theorem's bound, if it makes a claim for this round.

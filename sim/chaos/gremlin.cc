@@ -4,6 +4,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "config/fault_values.h"
+#include "config/topology_section.h"
 #include "config/values.h"
 
 namespace pushsum::sim {
@@ -116,8 +118,7 @@ std::string Gremlin::SetInput(size_t agent) {
 
 std::string Gremlin::ChangeLink(size_t link) {
   const Link& ends = cluster_.links[link];
-  const std::string name = absl::StrCat(cluster_.agents[ends.from].id, " -> ",
-                                        cluster_.agents[ends.to].id);
+  const std::string name = config::LinkText(cluster_, ends);
   if (random_.Chance(0.6)) {
     world_.SetCut(link, !world_.cut(link));
     if (!world_.cut(link)) return "mend " + name;

@@ -8,6 +8,7 @@
 #include "core/optimize/dispatch.h"
 #include "core/optimize/gradient_tracking.h"
 #include "core/optimize/newton.h"
+#include "core/optimize/vectors.h"
 
 namespace pushsum::sim {
 namespace {
@@ -33,7 +34,7 @@ class Bowl final : public Cost {
   bool Hessian(double /*caution*/, std::span<double> triangle) override {
     std::ranges::fill(triangle, 0);
     for (size_t c = 0; c < centre_.size(); ++c)
-      triangle[c * (c + 3) / 2] = curvature_;
+      triangle[Packed(c, c)] = curvature_;
     return true;
   }
 
@@ -82,8 +83,8 @@ ChaosProblem::Input ChaosProblem::RandomInput(Random& random) const {
       // Small whole numbers often have a mean of exactly zero.
       value = scale_ * (static_cast<double>(random.Below(3)) - 1);
     } else {
-      value = scale_ * (random.Chance(0.03) ? 1e18 : 100) *
-              (random.Uniform() - 0.3);
+      const double size = random.Chance(0.03) ? 1e18 : 100;
+      value = scale_ * size * (random.Uniform() - 0.3);
     }
   }
   return input;

@@ -1,5 +1,6 @@
 #include "config/text.h"
 
+#include "config/input_file.h"
 #include "config/values.h"
 #include "tests/config/support.h"
 

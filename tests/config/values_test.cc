@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "config/errors.h"
+#include "config/fault_values.h"
 #include "core/random.h"
 #include "tests/config/support.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "config/input_file.h"
 #include "config/inputs.h"
 #include "config/text.h"
 #include "tests/fuzz/require.h"

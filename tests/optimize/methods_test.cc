@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "config/pooled.h"
+#include "sim/analysis/problem.h"
 #include "sim/lockstep.h"
 #include "tests/optimize/support.h"
 
@@ -36,7 +36,7 @@ class SmoothMethod : public OptimizeTest,
     Fleet fleet = LaunchOnRows(rows, keys + ", algorithm: " + GetParam(),
                                kRough, topology);
     ExpectAnswer(fleet, answer, 3e-8);
-    const double objective = config::Pool(cluster_)->Objective(answer);
+    const double objective = analysis::Problem::Of(cluster_)->Objective(answer);
     for (const Report& report : fleet.Reports()) {
       EXPECT_NEAR(report.readout.objective.value(), objective, 1e-6);
       EXPECT_LE(report.readout.optimality.value(), 1e-8);
@@ -169,7 +169,7 @@ TEST_F(Methods, DualMethodsKeepTheirBoundOnTheGap) {
       Fleet fleet = LaunchOnRows(rows, keys + ", algorithm: " + method, kRough);
       ASSERT_EQ(fleet.RunUntil(State::kConverged, 100'000).state,
                 State::kConverged);
-      const config::PooledProblem pooled = config::Pool(cluster_).value();
+      const auto pooled = analysis::Problem::Of(cluster_).value();
       for (const Report& report : fleet.Reports()) {
         const double gap =
             1 - pooled.Objective(answer) / pooled.Objective(report.estimate);

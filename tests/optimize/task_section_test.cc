@@ -5,8 +5,10 @@
 #include <sstream>
 
 #include "config/cluster_writer.h"
+#include "config/describe_task.h"
 #include "config/method.h"
-#include "config/pooled.h"
+#include "sim/analysis/constants.h"
+#include "sim/analysis/problem.h"
 #include "tests/optimize/support.h"
 
 namespace pushsum {
@@ -110,18 +112,18 @@ using Pooled = OptimizeTest;
 TEST_F(Pooled, GivesTheObjectiveAndTheTheoremsConstants) {
   Write("a", "1 1:3 2:4\n");
   Write("b", "0 1:1\n0 1:1\n0 2:1\n");
-  const config::PooledProblem pooled =
-      config::Pool(
-          Survey("agents: [{id: a, data: a}, {id: b, data: b}]\ntopology: "
-                 "{kind: ring}\n"
-                 "task: {kind: minimize, cost: {loss: hinge, l2: 0.25}}")
-              .value())
+  const config::Cluster cluster =
+      Survey(
+          "agents: [{id: a, data: a}, {id: b, data: b}]\ntopology: "
+          "{kind: ring}\n"
+          "task: {kind: minimize, cost: {loss: hinge, l2: 0.25}}")
           .value();
-  EXPECT_DOUBLE_EQ(pooled.Objective(Doubles{1, 0}),
+  EXPECT_DOUBLE_EQ(analysis::Problem::Of(cluster)->Objective(Doubles{1, 0}),
                    (0 + 2 + 2 + 1) / 4.0 + 0.125);
   // |x*| <= sqrt(F(0) / l2) = 2, and agent a has half the mean number of rows.
-  EXPECT_DOUBLE_EQ(pooled.Constants()->radius, std::sqrt(2));
-  EXPECT_DOUBLE_EQ(pooled.Constants()->lipschitz, 0.5 * (5 + 0.25 * 2));
+  EXPECT_DOUBLE_EQ(analysis::ConstantsFor(cluster)->radius, std::sqrt(2));
+  EXPECT_DOUBLE_EQ(analysis::ConstantsFor(cluster)->lipschitz,
+                   0.5 * (5 + 0.25 * 2));
 }
 
 }  // namespace

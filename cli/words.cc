@@ -1,4 +1,4 @@
-#include "cli/report/words.h"
+#include "cli/words.h"
 
 #include <algorithm>
 #include <vector>
@@ -7,6 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "cli/text.h"
+#include "config/fault_values.h"
 #include "config/values.h"
 
 namespace pushsum::cli {

@@ -1,7 +1,7 @@
 // Phrases that `check`, `analyze` and `report` share.
 
-#ifndef PUSHSUM_CLI_REPORT_WORDS_H_
-#define PUSHSUM_CLI_REPORT_WORDS_H_
+#ifndef PUSHSUM_CLI_WORDS_H_
+#define PUSHSUM_CLI_WORDS_H_
 
 #include <cstddef>
 #include <functional>
@@ -32,4 +32,4 @@ std::string Labelled(const std::string& label, const std::string& text);
 
 }  // namespace pushsum::cli
 
-#endif  // PUSHSUM_CLI_REPORT_WORDS_H_
+#endif  // PUSHSUM_CLI_WORDS_H_

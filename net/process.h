@@ -1,0 +1,34 @@
+// Signals, limits and memory of this process.
+
+#ifndef PUSHSUM_NET_PROCESS_H_
+#define PUSHSUM_NET_PROCESS_H_
+
+#include "core/time.h"
+
+namespace pushsum::net {
+
+// Keeps SIGINT, SIGTERM, SIGHUP and SIGCHLD for WaitForSignal. Call before any
+// thread starts.
+void HoldSignals();
+
+// One of the held signals, or 0 if none came in time.
+int WaitForSignal(Duration timeout);
+
+// In a daemon's environment, this says that its standard input will end once
+// all that are being started with it listen.
+inline constexpr char kHoldVariable[] = "PUSHSUM_HOLD";
+
+// Waits for that, if the variable is set. Agents that began one by one would
+// converge again for each newcomer, and leave the rest no CPU to start with.
+void AwaitStartSignal();
+
+// Lets the process open as many files as it is allowed to.
+void RaiseFileLimit();
+
+// Buffers for messages come and go, and glibc would hand their pages back to
+// the kernel and fault them in again thousands of times a second.
+void KeepFreedMemory();
+
+}  // namespace pushsum::net
+
+#endif  // PUSHSUM_NET_PROCESS_H_
