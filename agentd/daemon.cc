@@ -7,7 +7,6 @@
 
 #include "config/input_file.h"
 #include "config/values.h"
-#include "core/input.h"
 #include "core/status_macros.h"
 #include "net/clock.h"
 
@@ -50,7 +49,7 @@ absl::Status Daemon::Start() {
   PUSHSUM_ASSIGN_OR_RETURN(memory_, Memory::Open(flags_.state_dir, *setup));
   PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
   endpoint_ = setup->endpoint;
-  Adopt(*setup);
+  input_file_ = FileWatch(setup->input_file);
   PUSHSUM_RETURN_IF_ERROR(Listen(setup->task->width()));
 
   net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),
@@ -87,18 +86,10 @@ absl::Status Daemon::Listen(size_t width) {
   return absl::OkStatus();
 }
 
-void Daemon::Adopt(const Setup& setup) {
-  input_file_ = FileWatch(setup.input_file);
-  weight_ = setup.weight;
-}
-
 absl::Status Daemon::CheckReloadable(const Setup& setup) const {
-  if (setup.endpoint.listen != endpoint_.listen) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        flags_.daemon.config, ": agent '", flags_.id, "' would move from ",
-        endpoint_.listen, " to ", setup.endpoint.listen,
-        "; restart it, or give it an `address` that stays"));
-  }
+  PUSHSUM_RETURN_IF_ERROR(net::CheckStaysPut(flags_.daemon.config,
+                                             net::Identity::Agent(flags_.id),
+                                             endpoint_, setup.endpoint));
   if (PushBytes(setup.task->width()) > max_message_bytes_) {
     return absl::InvalidArgumentError(absl::StrCat(
         flags_.daemon.config, ": messages would outgrow the limit that agent '",
@@ -121,7 +112,7 @@ absl::Status Daemon::Reload() {
     PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
     PUSHSUM_RETURN_IF_ERROR(SaveProgress());
     PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
-    Adopt(*setup);
+    input_file_ = FileWatch(setup->input_file);
     loop_->Call([&] {
       node_->Begin(*std::move(setup));
       input_trouble_.clear();
@@ -137,8 +128,8 @@ absl::Status Daemon::SetInput(std::span<const double> input) {
 
 absl::Status Daemon::ChangeInput(std::span<const double> input,
                                  bool configured) {
-  PUSHSUM_RETURN_IF_ERROR(
-      CheckInput(input, memory_.configured_input().size(), weight_));
+  // The task and its input change only while `changing_` is held.
+  PUSHSUM_RETURN_IF_ERROR(node_->agent().task().CheckInput(input));
   if (const absl::Status stored = memory_.RememberInput(input, configured);
       !stored.ok()) {
     return absl::ResourceExhaustedError(

@@ -44,7 +44,6 @@ class Daemon {
 
  private:
   absl::Status Listen(size_t width);
-  void Adopt(const Setup& setup);
   absl::Status CheckReloadable(const Setup& setup) const;
   absl::Status ChangeInput(std::span<const double> input, bool configured);
   absl::Status ReadInputFile();
@@ -62,7 +61,6 @@ class Daemon {
   std::mutex changing_;
   Memory memory_;
   FileWatch input_file_;
-  double weight_ = 1;
   Instant progress_saved_{};
   bool stopping_ = false;
 

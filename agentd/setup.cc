@@ -72,7 +72,6 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.through_proxy = cluster.faults.has_value();
   setup.endpoint = flags.daemon.Override(own.endpoint);
   setup.input_file = own.input_file;
-  setup.weight = own.weight;
   setup.out_links = OutLinksOf(cluster, *self);
   setup.options = std::move(config::WireAgents(cluster)[*self]);
   return setup;

@@ -39,7 +39,6 @@ struct Setup {
   bool through_proxy = false;
   config::Endpoint endpoint;
   std::string input_file;
-  double weight = 1;
   std::vector<OutLink> out_links;
   AgentOptions options;
   std::unique_ptr<Task> task;

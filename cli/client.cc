@@ -5,6 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "config/errors.h"
+#include "config/roster.h"
 #include "config/values.h"
 #include "core/status_macros.h"
 
@@ -102,8 +103,7 @@ absl::StatusOr<net::Destination> FindAgent(const v1::ClusterStatus& status,
     }
     ids.push_back(agent.id());
   }
-  return config::Invalid("there is no agent ", config::Quoted(id),
-                         config::DidYouMean(id, ids));
+  return config::UnknownAgent(ids, id);
 }
 
 }  // namespace pushsum::cli

@@ -76,7 +76,7 @@ template <typename Request>
 absl::StatusOr<std::vector<Request>> ForLinks(const std::string& text,
                                               const Request& request) {
   if (text.empty() || text == "all" || text == "*") return std::vector{request};
-  if (text.ends_with('-') || text.find('>') == std::string::npos) {
+  if (text.find('>') == std::string::npos) {
     return config::Invalid(config::Quoted(text),
                            " is not a link; write 'a -> b' in quotes, or all");
   }

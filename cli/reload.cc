@@ -31,9 +31,14 @@ absl::StatusOr<std::vector<net::Destination>> ChooseAgents(
     const ReloadFlags& flags, const v1::ClusterStatus& before,
     v1::ClusterStatus after) {
   for (const v1::AgentStatus& agent : before.agents()) {
-    const auto stays =
-        std::ranges::find(after.agents(), agent.id(), &v1::AgentStatus::id);
-    if (stays == after.agents().end()) *after.add_agents() = agent;
+    const auto stays = std::ranges::find(*after.mutable_agents(), agent.id(),
+                                         &v1::AgentStatus::id);
+    if (stays == after.mutable_agents()->end()) {
+      *after.add_agents() = agent;
+    } else if (agent.up() && !stays->up()) {
+      // Until it reloads, it has the cluster's old name or its old address.
+      *stays = agent;
+    }
   }
   std::vector<std::string> ids = flags.agents;
   for (const v1::AgentStatus& agent : after.agents()) {

@@ -1,9 +1,10 @@
 // pushsum sim.
 
 #include <algorithm>
-#include <fstream>
 #include <memory>
 #include <optional>
+#include <sstream>
+#include <utility>
 
 #include "cli/commands.h"
 #include "cli/progress.h"
@@ -52,52 +53,57 @@ v1::ClusterStatus StatusOf(const sim::LockStep& sim,
 class Trace {
  public:
   Trace(const std::string& path, size_t dimension)
-      : file_(path), estimate_(dimension) {
-    file_ << "round,agent,w";
+      : path_(path), file_(net::OpenToWrite(path)), estimate_(dimension) {
+    text_ << "round,agent,w";
     for (const char* name : {",z", ",estimate"}) {
-      for (size_t c = 0; c < dimension; ++c) file_ << name << c;
+      for (size_t c = 0; c < dimension; ++c) text_ << name << c;
     }
-    file_ << '\n';
+    text_ << '\n';
   }
 
   void Add(const sim::LockStep& sim) {
     for (size_t i = 0; i < sim.size(); ++i) {
       const Agent& agent = sim.agent(i);
       agent.task().Estimate(agent.mass(), 0, estimate_);
-      file_ << sim.rounds() << ',' << CsvText(agent.options().id);
+      text_ << sim.rounds() << ',' << CsvText(agent.options().id);
       Put(agent.mass().w());
       for (size_t c = 0; c < estimate_.size(); ++c) Put(agent.mass().z(c));
       for (double value : estimate_) Put(value);
-      file_ << '\n';
+      text_ << '\n';
     }
   }
 
-  bool Flush() { return file_.flush().good(); }
+  // Unless `all` is set, waits until there is enough to be worth a write.
+  absl::Status Write(bool all) {
+    if (!all && text_.view().size() < (1 << 16)) return absl::OkStatus();
+    return net::WriteTo(file_, path_, std::exchange(text_, {}).view());
+  }
 
  private:
-  void Put(double value) { file_ << ',' << config::FormatNumber(value); }
+  void Put(double value) { text_ << ',' << config::FormatNumber(value); }
 
-  std::ofstream file_;
+  std::string path_;
+  net::Descriptor file_;
+  std::ostringstream text_;
   std::vector<double> estimate_;
 };
 
 absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
                      const SimFlags& flags) {
   std::optional<Trace> trace;
-  if (!flags.trace.empty())
+  if (!flags.trace.empty()) {
     trace.emplace(flags.trace, sim.agent(0).task().dimension());
-  const auto check_trace = [&] {
-    if (!trace || trace->Flush()) return absl::OkStatus();
-    return absl::InvalidArgumentError(
-        absl::StrCat("cannot write ", flags.trace, ": ", net::LastError()));
-  };
-  PUSHSUM_RETURN_IF_ERROR(check_trace());
+    PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/true));
+  }
 
   Progress progress(stderr);
   Instant next_progress = net::Now() + std::chrono::seconds(1);
   while (sim.rounds() < flags.rounds.value_or(flags.max_rounds)) {
     sim.Round();
-    if (trace) trace->Add(sim);
+    if (trace) {
+      trace->Add(sim);
+      PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/false));
+    }
     if (!flags.rounds && sim.Finished()) break;
     if (sim.rounds() % 16 != 0 || net::Now() < next_progress) continue;
     const Instant before = net::Now();
@@ -106,7 +112,7 @@ absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
         net::Now() + std::max<Duration>(std::chrono::milliseconds(250),
                                         20 * (net::Now() - before));
   }
-  return check_trace();
+  return trace ? trace->Write(/*all=*/true) : absl::OkStatus();
 }
 
 absl::Status Simulate(const SimFlags& flags) {

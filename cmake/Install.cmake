@@ -43,4 +43,9 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 the command that runs and steers them, and their core as a C++ library.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, libabsl-dev, libeigen3-dev, libhwy-dev")
+if(PUSHSUM_STATIC_GRPC)
+  set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_BINARY_DIR}/generated/WarnOfStaticGrpc.cmake)
+  file(WRITE ${CPACK_PRE_BUILD_SCRIPTS} [[message(WARNING "gRPC is linked into these programs, "
+       "where the system cannot update it; build packages with the preset `package`")]])
+endif()
 include(CPack)

@@ -36,7 +36,10 @@ absl::Status ReadDeclarations(const Yaml& map, TaskConfig& task) {
     if (task.source == CostSource::kDistance) {
       return features->Error("the inputs set the dimension; remove `features`");
     }
-    PUSHSUM_ASSIGN_OR_RETURN(task.features, features->Count(1, kMaxFeatures));
+    const uint64_t fewest =
+        task.regularizer.intercept && task.source == CostSource::kData ? 0 : 1;
+    PUSHSUM_ASSIGN_OR_RETURN(task.features,
+                             features->Count(fewest, kMaxFeatures));
   }
   if (const Yaml* classes = map.Find("classes")) {
     if (!task.classes.empty()) {

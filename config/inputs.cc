@@ -6,6 +6,7 @@
 
 #include "config/table.h"
 #include "config/values.h"
+#include "core/input.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {
@@ -45,19 +46,20 @@ absl::StatusOr<InputRow> ReadInputRow(const Table& table, size_t row,
 
 }  // namespace
 
-absl::Status InputChecker::Check(const AgentConfig& agent) {
-  if (agent.input.empty()) return absl::OkStatus();
+absl::Status InputChecker::Check(const AgentConfig& agent,
+                                 std::span<const double> input) {
+  if (input.empty()) return absl::OkStatus();
   if (dimension_ == 0) {
     first_id_ = agent.id;
-    dimension_ = agent.input.size();
+    dimension_ = input.size();
   }
-  if (agent.input.size() != dimension_) {
+  if (input.size() != dimension_) {
     return Invalid("the input of ", Quoted(agent.id), " has length ",
-                   agent.input.size(), " but that of ", Quoted(first_id_),
+                   input.size(), " but that of ", Quoted(first_id_),
                    " has length ", dimension_, "; make them equal");
   }
-  for (double value : agent.input) {
-    if (std::abs(value) * std::max(agent.weight, 1.0) < kLargestInput) continue;
+  for (double value : input) {
+    if (IsUsableInput(value, agent.weight)) continue;
     return Invalid("the input ", FormatNumber(value), " of ", Quoted(agent.id),
                    " is too large; keep it, and it times its weight, under ",
                    FormatNumber(kLargestInput));

@@ -4,6 +4,7 @@
 #define PUSHSUM_CONFIG_INPUTS_H_
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,7 +20,12 @@ namespace pushsum::config {
 class InputChecker {
  public:
   // An agent without an input passes. Errors have no place.
-  absl::Status Check(const AgentConfig& agent);
+  absl::Status Check(const AgentConfig& agent) {
+    return Check(agent, agent.input);
+  }
+
+  // The same for an input that comes from elsewhere.
+  absl::Status Check(const AgentConfig& agent, std::span<const double> input);
 
  private:
   std::string first_id_;

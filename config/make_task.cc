@@ -8,6 +8,7 @@
 #include "config/costs.h"
 #include "config/dataset_survey.h"
 #include "config/errors.h"
+#include "config/inputs.h"
 #include "config/method.h"
 #include "config/values.h"
 #include "core/average.h"
@@ -62,6 +63,7 @@ absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
     }
     return tasks;
   }
+  InputChecker inputs;
   const std::span agents(cluster.agents);
   for (const AgentConfig& agent : only ? agents.subspan(*only, 1) : agents) {
     if (cluster.task.kind == TaskKind::kDispatch) {
@@ -69,6 +71,8 @@ absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
                                MakeDispatch(cluster, agent));
     } else {
       PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, agent));
+      PUSHSUM_RETURN_IF_ERROR(
+          Place{cluster.path}.Locate(inputs.Check(agent, input)));
       tasks.push_back(std::make_unique<Average>(std::move(input), agent.weight,
                                                 ToleranceOf(cluster.task)));
     }

@@ -49,6 +49,11 @@ absl::Status UnknownAgent(const std::vector<AgentConfig>& agents,
   std::vector<std::string> ids;
   ids.reserve(agents.size());
   for (const AgentConfig& agent : agents) ids.push_back(agent.id);
+  return UnknownAgent(ids, id);
+}
+
+absl::Status UnknownAgent(const std::vector<std::string>& ids,
+                          std::string_view id) {
   // One number is not a misspelling of another.
   std::string remedy = ParseCount(id).ok() ? "" : DidYouMean(id, ids);
   if (remedy.empty() && !ids.empty()) {

@@ -50,6 +50,8 @@ class Roster {
 // Says that no agent has this id, and suggests the nearest.
 absl::Status UnknownAgent(const std::vector<AgentConfig>& agents,
                           std::string_view id);
+absl::Status UnknownAgent(const std::vector<std::string>& ids,
+                          std::string_view id);
 
 }  // namespace pushsum::config
 

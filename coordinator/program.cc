@@ -48,11 +48,15 @@ absl::Status RunCoordinator(const CoordinatorFlags& flags) {
   options.listen = endpoint.listen;
   options.security = security;
   options.services = {{v1::Coordinator::service_full_name(), service.get()}};
-  options.reload = [&] {
-    absl::StatusOr<net::Deployment> next = load();
-    if (next.ok()) observer.Configure(*next);
-    return net::LogReload(next.status());
+  const auto reload = [&]() -> absl::Status {
+    PUSHSUM_ASSIGN_OR_RETURN(net::Deployment next, load());
+    PUSHSUM_RETURN_IF_ERROR(net::CheckStaysPut(
+        flags.daemon.config, net::Identity::Coordinator(), endpoint,
+        flags.daemon.Override(next.cluster.coordinator)));
+    observer.Configure(std::move(next));
+    return absl::OkStatus();
   };
+  options.reload = [&] { return net::LogReload(reload()); };
   PUSHSUM_ASSIGN_OR_RETURN(const auto dashboard,
                            StartDashboard(flags, security, observer));
   PUSHSUM_ASSIGN_OR_RETURN(

@@ -69,8 +69,12 @@ Readout Average::Read(const Mass& mass) const {
   return readout;
 }
 
+absl::Status Average::CheckInput(std::span<const double> input) const {
+  return pushsum::CheckInput(input, input_.size(), weight_);
+}
+
 absl::Status Average::SetInput(std::span<const double> input) {
-  PUSHSUM_RETURN_IF_ERROR(CheckInput(input, input_.size(), weight_));
+  PUSHSUM_RETURN_IF_ERROR(CheckInput(input));
   if (std::ranges::equal(input, input_)) return absl::OkStatus();
   std::ranges::copy(input, input_.begin());
   held_back_ = true;

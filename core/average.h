@@ -36,6 +36,7 @@ class Average final : public Task {
   double Noise(const Mass& mass, size_t c) const override;
   bool NeedsFreshSums(const Mass& mass) const override;
   Readout Read(const Mass& mass) const override;
+  absl::Status CheckInput(std::span<const double> input) const override;
   absl::Status SetInput(std::span<const double> input) override;
   std::span<const double> input() const override { return input_; }
 

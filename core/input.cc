@@ -8,6 +8,10 @@
 
 namespace pushsum {
 
+bool IsUsableInput(double value, double weight) {
+  return std::abs(value) * std::max(weight, 1.0) < kLargestInput;
+}
+
 absl::Status CheckInput(std::span<const double> input, size_t size,
                         double weight) {
   if (input.size() != size) {
@@ -19,11 +23,11 @@ absl::Status CheckInput(std::span<const double> input, size_t size,
                            input.size(), "; give one for each coordinate"));
   }
   for (double value : input) {
-    if (!(std::abs(value) * std::max(weight, 1.0) <= kLargestInput)) {
+    if (!IsUsableInput(value, weight)) {
       return absl::InvalidArgumentError(
           absl::StrCat(value,
                        " is not a usable input; times its weight it must be a "
-                       "finite number no larger than ",
+                       "finite number under ",
                        kLargestInput));
     }
   }

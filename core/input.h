@@ -10,6 +10,9 @@
 
 namespace pushsum {
 
+// Whether it, and it times its weight, are under kLargestInput in size.
+bool IsUsableInput(double value, double weight);
+
 // Says why an input cannot replace one of `size` numbers at this weight.
 absl::Status CheckInput(std::span<const double> input, size_t size,
                         double weight = 1);

@@ -97,6 +97,11 @@ class Task {
 
   virtual Readout Read(const Mass& mass) const = 0;
 
+  // What SetInput would say.
+  virtual absl::Status CheckInput(std::span<const double> /*input*/) const {
+    return absl::OkStatus();
+  }
+
   // Changes the live input, or says why not and changes nothing.
   virtual absl::Status SetInput(std::span<const double> input) = 0;
   virtual std::span<const double> input() const = 0;

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <map>
 
+#include "config/errors.h"
 #include "config/values.h"
 #include "net/channel.h"
 #include "net/process.h"
@@ -73,6 +74,15 @@ absl::StatusOr<Security> PrepareDaemon(const DaemonFlags& flags,
   RaiseFileLimit();
   KeepFreedMemory();
   return Security::Load(flags.security, self);
+}
+
+absl::Status CheckStaysPut(const std::string& path, const Identity& self,
+                           const config::Endpoint& now,
+                           const config::Endpoint& next) {
+  if (next.listen == now.listen) return absl::OkStatus();
+  return config::Place{path}.Error(
+      self.Describe(), " would move from ", now.listen, " to ", next.listen,
+      "; restart it, or give it an `address` that stays");
 }
 
 absl::Status LogReload(absl::Status status) {

@@ -35,6 +35,11 @@ void AddLogFlags(Command& command, LogOptions& options);
 absl::StatusOr<Security> PrepareDaemon(const DaemonFlags& flags,
                                        const Identity& self);
 
+// Refuses a reload of `path` that would move a program, which cannot follow.
+absl::Status CheckStaysPut(const std::string& path, const Identity& self,
+                           const config::Endpoint& now,
+                           const config::Endpoint& next);
+
 // Logs how a reload went, and passes the status on.
 absl::Status LogReload(absl::Status status);
 

@@ -3,10 +3,13 @@
 #include <fcntl.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <filesystem>
 #include <system_error>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "config/text.h"
 
 namespace pushsum::net {
@@ -30,6 +33,16 @@ absl::Status CannotWrite(const std::string& path) {
               : absl::InvalidArgumentError(text);
 }
 
+// The descriptor that a path such as /dev/stdout names, or -1.
+int DescriptorNamed(absl::string_view path) {
+  if (path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  int number = -1;
+  const bool listed = absl::ConsumePrefix(&path, "/dev/fd/") ||
+                      absl::ConsumePrefix(&path, "/proc/self/fd/");
+  return listed && absl::SimpleAtoi(path, &number) ? number : -1;
+}
+
 }  // namespace
 
 std::string LastError() { return std::generic_category().message(errno); }
@@ -38,13 +51,28 @@ absl::StatusOr<std::string> ReadBytes(const std::string& path) {
   return config::ReadBytes(path, size_t{1} << 30);
 }
 
+Descriptor OpenToWrite(const std::string& path) {
+  const int own = DescriptorNamed(path);
+  if (own < 0) {
+    return Descriptor(
+        open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+  }
+  std::fflush(stdout);
+  return Descriptor(fcntl(own, F_DUPFD_CLOEXEC, 0));
+}
+
+absl::Status WriteTo(const Descriptor& file, const std::string& path,
+                     std::string_view bytes) {
+  return WriteAll(file, bytes) ? absl::OkStatus() : CannotWrite(path);
+}
+
 absl::Status WriteAtomically(const std::string& path, std::string_view bytes,
                              mode_t mode) {
   namespace fs = std::filesystem;
   std::error_code ignored;
-  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
-    const Descriptor device(open(path.c_str(), O_WRONLY | O_CLOEXEC));
-    return WriteAll(device, bytes) ? absl::OkStatus() : CannotWrite(path);
+  if (DescriptorNamed(path) >= 0 ||
+      (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))) {
+    return WriteTo(OpenToWrite(path), path, bytes);
   }
   // Through a symbolic link, replace the file and keep the link.
   fs::path target = fs::canonical(path, ignored);

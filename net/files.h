@@ -40,6 +40,15 @@ std::string LastError();
 // config::ReadBytes, for files that have no limit of their own.
 absl::StatusOr<std::string> ReadBytes(const std::string& path);
 
+// Empties a file, but carries on in one that is open already, as /dev/stdout
+// is.
+Descriptor OpenToWrite(const std::string& path);
+
+// Writes all of the bytes to the result, or says why not, even if it is
+// invalid.
+absl::Status WriteTo(const Descriptor& file, const std::string& path,
+                     std::string_view bytes);
+
 // Leaves either the old file or the whole new one, even across a power cut or
 // on a full disk. A device or a pipe is simply written to.
 absl::Status WriteAtomically(const std::string& path, std::string_view bytes,

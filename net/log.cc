@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "config/text.h"
 #include "net/clock.h"
 #include "nlohmann/json.hpp"
 
@@ -95,12 +96,18 @@ void WriteLog(Level level, std::string_view event, std::string_view text) {
 
 std::string Printable(std::string_view text) {
   std::string printable;
-  for (char c : text) {
-    if (static_cast<unsigned char>(c) < 0x20 || c == 0x7f) {
-      absl::StrAppendFormat(&printable, "\\x%02x", c);
-    } else {
-      printable += c;
+  while (!text.empty()) {
+    const config::Character next = config::FirstCharacter(text);
+    const bool harmless = next.valid && !config::IsControl(next.code);
+    for (char c : text.substr(0, next.bytes)) {
+      if (harmless) {
+        printable += c;
+      } else {
+        absl::StrAppendFormat(&printable, "\\x%02x",
+                              static_cast<unsigned char>(c));
+      }
     }
+    text.remove_prefix(next.bytes);
   }
   return printable;
 }

@@ -1,12 +1,18 @@
 #include "net/process.h"
 
 #include <malloc.h>
+#include <poll.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
 
 #include <algorithm>
+#include <array>
+#include <cerrno>
 #include <csignal>
-#include <cstdio>
 #include <cstdlib>
+
+#include "absl/strings/numbers.h"
+#include "net/files.h"
 
 namespace pushsum::net {
 namespace {
@@ -37,8 +43,16 @@ int WaitForSignal(Duration timeout) {
 }
 
 void AwaitStartSignal() {
-  if (std::getenv(kHoldVariable) == nullptr) return;
-  while (std::getchar() != EOF) {
+  const char* variable = std::getenv(kHoldVariable);
+  int hold = -1;
+  if (variable == nullptr || !absl::SimpleAtoi(variable, &hold)) return;
+  sigset_t stops = HeldSignals();
+  sigdelset(&stops, SIGHUP);
+  sigdelset(&stops, SIGCHLD);
+  // Never read, so the signal stays for WaitForSignal.
+  const Descriptor stop(signalfd(-1, &stops, SFD_CLOEXEC));
+  std::array<pollfd, 2> either = {{{hold, POLLIN, 0}, {stop.get(), POLLIN, 0}}};
+  while (poll(either.data(), either.size(), -1) < 0 && errno == EINTR) {
   }
 }
 

@@ -14,12 +14,13 @@ void HoldSignals();
 // One of the held signals, or 0 if none came in time.
 int WaitForSignal(Duration timeout);
 
-// In a daemon's environment, this says that its standard input will end once
-// all that are being started with it listen.
+// In a daemon's environment, the descriptor of a pipe that closes once all that
+// are being started with it listen.
 inline constexpr char kHoldVariable[] = "PUSHSUM_HOLD";
 
-// Waits for that, if the variable is set. Agents that began one by one would
-// converge again for each newcomer, and leave the rest no CPU to start with.
+// Waits for that, if the variable is set, or for a signal to stop. Agents that
+// began one by one would converge again for each newcomer, and leave the rest
+// no CPU to start with.
 void AwaitStartSignal();
 
 // Lets the process open as many files as it is allowed to.

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "config/errors.h"
+#include "config/roster.h"
 #include "config/values.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"
@@ -84,8 +85,7 @@ void LinkTable::Pass(ProxiedLink& link, const grpc::ByteBuffer& message) {
 
 absl::Status LinkTable::CheckAgent(const std::string& id) const {
   if (std::ranges::find(ids_, id) != ids_.end()) return absl::OkStatus();
-  return absl::InvalidArgumentError(absl::StrCat("there is no agent '", id, "'",
-                                                 config::DidYouMean(id, ids_)));
+  return config::UnknownAgent(ids_, id);
 }
 
 absl::StatusOr<std::vector<ProxiedLink*>> LinkTable::Choose(

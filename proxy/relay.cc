@@ -71,14 +71,19 @@ absl::Status Relay::Start() {
 }
 
 absl::Status Relay::Reload() {
-  const std::lock_guard lock(reloading_);
-  const auto deployment = net::LoadDeployment(flags_.config, flags_.addresses);
-  if (deployment.ok()) {
+  return net::LogReload([this]() -> absl::Status {
+    const std::lock_guard lock(reloading_);
+    PUSHSUM_ASSIGN_OR_RETURN(
+        const net::Deployment next,
+        net::LoadDeployment(flags_.config, flags_.addresses));
+    PUSHSUM_RETURN_IF_ERROR(
+        net::CheckStaysPut(flags_.config, net::Identity::Proxy(), endpoint_,
+                           flags_.Override(next.cluster.proxy)));
     loop_->Call([&] {
-      if (!stopping_) Configure(deployment->cluster);
+      if (!stopping_) Configure(next.cluster);
     });
-  }
-  return net::LogReload(deployment.status());
+    return absl::OkStatus();
+  }());
 }
 
 void Relay::Configure(const config::Cluster& cluster) {

@@ -30,8 +30,9 @@ std::vector<char*> NullEnded(std::vector<std::string>& words) {
   return pointers;
 }
 
-std::vector<std::string> HoldingEnvironment() {
-  std::vector<std::string> variables = {absl::StrCat(net::kHoldVariable, "=1")};
+std::vector<std::string> HoldingEnvironment(int hold) {
+  std::vector<std::string> variables = {
+      absl::StrCat(net::kHoldVariable, "=", hold)};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     variables.emplace_back(*entry);
   }
@@ -39,7 +40,7 @@ std::vector<std::string> HoldingEnvironment() {
 }
 
 [[noreturn]] void BecomeChild(pid_t parent, char* const* argv,
-                              char* const* envp, int input, int niceness) {
+                              char* const* envp, int hold, int niceness) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   // In a group of its own, Ctrl-C reaches the parent alone, which then stops
@@ -50,8 +51,10 @@ std::vector<std::string> HoldingEnvironment() {
   // more to do when it runs. On a shared machine that saves many switches.
   const sched_param no_priority{};
   sched_setscheduler(0, SCHED_BATCH, &no_priority);
-  dup2(input, STDIN_FILENO);
-  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
+  fcntl(hold, F_SETFD, 0);
+  const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+  dup2(nothing, STDIN_FILENO);
+  dup2(nothing, STDOUT_FILENO);
   execve(argv[0], argv, envp);
   _exit(127);
 }
@@ -77,7 +80,7 @@ absl::Status Children::Start(const std::string& name,
     if (pipe2(ends.data(), O_CLOEXEC) != 0) return cannot_start();
     hold_ = {net::Descriptor(ends[0]), net::Descriptor(ends[1])};
   }
-  std::vector<std::string> variables = HoldingEnvironment();
+  std::vector<std::string> variables = HoldingEnvironment(hold_.read_end.get());
   const std::vector<char*> argv = NullEnded(arguments);
   const std::vector<char*> envp = NullEnded(variables);
 

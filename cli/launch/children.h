@@ -50,7 +50,6 @@ class Children {
   pid_t pid(const std::string& name) const;
 
  private:
-  // The children's standard input.
   struct Pipe {
     net::Descriptor read_end;
     net::Descriptor write_end;

@@ -41,8 +41,20 @@ int AgentNiceness(const config::Cluster& cluster) {
   return static_cast<int>(std::log(cluster.agents.size()) / std::log(1.25));
 }
 
-bool SamePort(const std::string& a, const std::string& b) {
-  return a.substr(a.rfind(':') + 1) == b.substr(b.rfind(':') + 1);
+std::string PortOf(const std::string& address) {
+  return address.substr(address.rfind(':') + 1);
+}
+
+std::set<std::string> NamedPorts(const config::Cluster& cluster) {
+  std::set<std::string> ports = {PortOf(cluster.dashboard)};
+  const auto add = [&](const config::Endpoint& endpoint) {
+    ports.insert({PortOf(IfLoopback(endpoint.address)),
+                  PortOf(IfLoopback(endpoint.metrics))});
+  };
+  add(cluster.coordinator);
+  add(cluster.proxy);
+  for (const config::AgentConfig& agent : cluster.agents) add(agent.endpoint);
+  return ports;
 }
 
 }  // namespace
@@ -103,7 +115,8 @@ absl::Status Launcher::Place(const net::Identity& identity,
   if (!endpoint.address.empty()) return absl::OkStatus();
   const std::string named = flags_.stays ? IfLoopback(wanted.address) : "";
   // On its usual port, a program that is started by hand finds the others.
-  if (named.empty() && usual_ports_ && !reserved_.contains(usual)) {
+  if (named.empty() && usual_ports_ && !reserved_.contains(usual) &&
+      !named_ports_.contains(PortOf(usual))) {
     endpoint.address = Reserve(usual).value_or("");
   }
   if (endpoint.address.empty()) {
@@ -145,6 +158,7 @@ absl::Status Launcher::PlaceCoordinator(const config::Cluster& cluster,
 
 absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
     const config::Cluster& cluster) {
+  named_ports_ = NamedPorts(cluster);
   std::vector<Plan> plans;
   PUSHSUM_RETURN_IF_ERROR(PlaceCoordinator(cluster, plans));
   if (cluster.faults) {
@@ -160,7 +174,7 @@ absl::StatusOr<std::vector<Launcher::Plan>> Launcher::PlaceAll(
     if (children_.pid(identity.Describe()) == 0 &&
         !net::IsListening(endpoint.address) &&
         net::IsLoopback(agent.endpoint.address) &&
-        !SamePort(agent.endpoint.address, endpoint.address)) {
+        PortOf(agent.endpoint.address) != PortOf(endpoint.address)) {
       endpoint = {};
     }
     PUSHSUM_RETURN_IF_ERROR(Place(
@@ -226,8 +240,10 @@ absl::Status Launcher::AwaitListening(const Plan& plan) {
               absl::StrCat(exit->name, " ", exit->how)};
     }
     const int signal = net::WaitForSignal(std::chrono::milliseconds(2));
-    if (signal != 0 && signal != SIGCHLD)
+    if (signal != 0 && signal != SIGCHLD) {
+      std::raise(signal);  // It stays held, for `up` to stop on after a reload.
       return absl::CancelledError("interrupted");
+    }
     if (net::Now() > deadline) {
       return absl::DeadlineExceededError(name + " did not start to listen");
     }

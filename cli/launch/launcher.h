@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -72,6 +73,7 @@ class Launcher {
   config::Cluster cluster_;
   net::AddressBook book_;
   bool usual_ports_ = false;
+  std::set<std::string> named_ports_;  // By the cluster file.
   std::filesystem::path folder_;
   std::map<std::string, net::Descriptor> reserved_;
   Children children_;

@@ -8,6 +8,7 @@
 #include "core/optimize/rows.h"
 #include "core/optimize/vectors.h"
 #include "core/protocol.h"
+#include "core/status_macros.h"
 
 namespace pushsum {
 namespace {
@@ -202,7 +203,7 @@ Readout Optimizer::Read(const Mass& /*mass*/) const {
   return readout;
 }
 
-absl::Status Optimizer::SetInput(std::span<const double> input) {
+absl::Status Optimizer::CheckInput(std::span<const double> input) const {
   if (this->input().empty()) {
     return absl::InvalidArgumentError(
         "this task has no live input: only `average`, `dispatch` and the "
@@ -213,6 +214,11 @@ absl::Status Optimizer::SetInput(std::span<const double> input) {
         "the input here is ", this->input().size(),
         " finite number(s), each smaller in size than ", kLargestDatum));
   }
+  return absl::OkStatus();
+}
+
+absl::Status Optimizer::SetInput(std::span<const double> input) {
+  PUSHSUM_RETURN_IF_ERROR(CheckInput(input));
   if (std::ranges::equal(input, this->input())) return absl::OkStatus();
   cost_->SetInput(input);
   RestartEveryone();

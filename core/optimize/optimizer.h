@@ -46,6 +46,7 @@ class Optimizer : public Task {
   bool satisfied() const final;
   bool NeedsFreshSums(const Mass& /*mass*/) const final { return coarse_; }
   Readout Read(const Mass& mass) const override;
+  absl::Status CheckInput(std::span<const double> input) const final;
   absl::Status SetInput(std::span<const double> input) final;
   std::span<const double> input() const final { return cost_->input(); }
   std::vector<double> SaveProgress() const final { return estimate_; }

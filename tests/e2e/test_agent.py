@@ -65,12 +65,21 @@ def test_agents_start_in_any_order_with_private_inputs_and_no_coordinator(trio, 
 
 def test_a_held_agent_answers_but_runs_no_round_until_its_input_ends(trio, start):
     addresses, path = trio
-    held = start(path, "a", "--input", "1", stdin=subprocess.PIPE, PUSHSUM_HOLD="1")
+    held = start(path, "a", "--input", "1", stdin=subprocess.PIPE, PUSHSUM_HOLD="0")
     with held.stdin:
         start(path, "b", "--input", "5")
         eventually(lambda: int(status_of(addresses["a"]).get("links")[0].get("received", 0)) > 3)
         assert "pushes_sent" not in status_of(addresses["a"])
     assert int(settles_on(addresses["a"], 3)["pushes_sent"]) > 0
+
+
+def test_a_held_agent_stops_when_told_to(trio, start):
+    addresses, path = trio
+    held = start(path, "a", "--input", "1", stdin=subprocess.PIPE, PUSHSUM_HOLD="0")
+    with held.stdin:
+        status_of(addresses["a"])
+        held.terminate()
+        assert held.wait(timeout=30) == 0
 
 
 def test_a_frozen_peer_blocks_nobody(trio, start):
@@ -98,7 +107,7 @@ def test_it_listens_where_told_and_on_loopback_otherwise(cluster_file, start):
 @pytest.mark.parametrize("flags, message", [
     (["--id", "aa"], "did you mean 'a'?"),
     (["--id", "a"], "--input"),
-    (["--id", "a", "--input", "1e300"], "no larger than"),
+    (["--id", "a", "--input", "1e250"], "under 1e+250"),
     (["--id", "a", "--input", "1,x"], "'x'")])
 def test_bad_flags_are_explained(trio, flags, message):
     assert message in program("pushsum-agentd", "--config", trio[1], *flags, code=2).stderr

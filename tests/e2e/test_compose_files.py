@@ -190,3 +190,12 @@ def test_a_users_files_are_not_replaced(compose, out, theirs):
 def test_what_cannot_work_is_refused_and_nothing_is_written(compose, out, flags, sections, cause):
     assert cause in compose(*flags, code=2, **sections)
     assert not out.exists()
+
+
+def test_a_model_of_an_intercept_alone_reads_back(compose, out, tmp_path):
+    (tmp_path / "rows.csv").write_text("y\n1\n3\n")
+    compose(agents=2, topology={"kind": "ring"},
+            task={"kind": "minimize", "cost": {"loss": "squared", "intercept": True},
+                  "data": {"file": "rows.csv"}})
+    [shared] = (path for path in out.rglob("cluster.yaml") if "features: 0" in path.read_text())
+    pushsum("check", shared)

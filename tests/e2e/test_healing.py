@@ -2,10 +2,13 @@
 
 import os
 import signal
+import subprocess
+from pathlib import Path
 
 import pytest
 
-from harness import EIGHT, agents_of, assert_estimates, eventually, free_address, is_running, mean
+from harness import (BIN, EIGHT, agents_of, assert_estimates, eventually, free_address, grpcurl,
+                     is_running, mean, pushsum, write_cluster)
 
 QUICK = {"heartbeat": "20ms", "give-up": "1s"}
 
@@ -100,6 +103,47 @@ def test_join_and_leave_by_reloading(cluster_file, up, membership):
     cluster.run("reload")
     assert_estimates(cluster.wait(), 5, ids=ids(0, 1))
     eventually(lambda: not is_running(cluster.pids["a2"]))
+
+
+def test_a_cluster_can_be_renamed_by_reloading(cluster_file, up):
+    path = cluster_file(agents=agents_of([1, 2]), topology={"kind": "ring"})
+    cluster = up(path)
+    cluster.wait()
+    write_cluster(path, name="barn", agents=agents_of([1, 5]), topology={"kind": "ring"})
+    assert cluster.json("reload")["reloaded"] == ["the coordinator", "agent a0", "agent a1"]
+    assert_estimates(cluster.wait(), 3)
+
+
+@pytest.mark.parametrize("role", ["proxy", "coordinator"])
+def test_a_program_refuses_a_reload_that_would_move_it(cluster_file, role):
+    def write(address):
+        return cluster_file(agents=[{"id": "a", "input": 1, "address": free_address()}],
+                            faults={"loss": 0}, **{role: {"address": address}})
+    address = free_address()
+    flags = ["--dashboard", "off"] if role == "coordinator" else []
+    with subprocess.Popen([BIN / f"pushsum-{role}", "--config", write(address), *flags]) as process:
+        try:
+            eventually(lambda: pushsum("health", address, code=None).returncode == 0)
+            assert grpcurl(address, "pushsum.v1.Admin/Reload") == {}
+            write(free_address())
+            refusal = grpcurl(address, "pushsum.v1.Admin/Reload", code=1)
+            assert f"the {role} would move from {address}" in refusal
+        finally:
+            process.terminate()
+
+
+def test_up_stops_when_told_to_during_a_reload(cluster_file, up, tmp_path):
+    cluster = up(cluster_file(agents=agents_of([1])))
+    # The launcher reads the pipe once; the new agent then waits on it, and never listens.
+    os.mkfifo(tmp_path / "slow")
+    cluster_file(agents=[*agents_of([1]), {"id": "new", "input-file": "slow"}],
+                 topology={"kind": "ring"})
+    cluster.spawn([BIN / "pushsum", "reload", "--coordinator", cluster.coordinator])
+    (tmp_path / "slow").write_text("3\n")
+    pid = cluster.process.pid
+    eventually(lambda: len(Path(f"/proc/{pid}/task/{pid}/children").read_text().split()) == 3)
+    cluster.process.terminate()
+    assert cluster.process.wait(timeout=30) == 0
 
 
 def test_a_bad_file_leaves_the_old_one_in_force(cluster_file, up):

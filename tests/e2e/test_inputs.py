@@ -74,6 +74,17 @@ def test_bad_inputs_change_nothing(trio):
     assert_estimates(trio.wait(), 3e-3)
 
 
+def test_a_refused_demand_is_not_remembered(cluster_file, up):
+    # This generator's price is its output.
+    generator = {"quadratic": 0.5, "linear": 0, "min": 0, "max": 500}
+    cluster = up(cluster_file(agents=[{"id": "g", "demand": 10, "generator": generator}],
+                              task={"kind": "dispatch"}))
+    cluster.run("set", "g", 130)
+    cluster.run("set", "g", "1e60", code=2)
+    cluster.run("reload")
+    assert_estimates(cluster.wait(), 130, tolerance=1e-6)
+
+
 def test_an_input_file_is_followed_and_a_bad_one_is_reported(cluster_file, up, tmp_path):
     reading = tmp_path / "reading.txt"
     reading.write_text("1\n")

@@ -88,3 +88,10 @@ def test_a_restarted_proxy_loses_no_mass(trio):
 def test_without_a_proxy_there_are_no_faults_to_set(cluster_file, up):
     cluster = up(cluster_file(agents=agents_of([1])))
     assert "faults: {loss: 0}" in cluster.run("fault", "list", code=2).stderr
+
+
+def test_a_link_to_an_id_that_ends_in_a_dash(cluster_file, up):
+    cluster = up(cluster_file(agents=[{"id": "a", "input": 1}, {"id": "b-", "input": 2}],
+                              topology={"kind": "ring"}, faults={"loss": 0}))
+    assert links(cluster, "set", "a -> b-", "loss=0.5")["a -> b-"]["faults"]["loss"] == 0.5
+    assert "in quotes" in cluster.run("fault", "set", "a-", "loss=0.5", code=2).stderr

@@ -14,6 +14,7 @@ BAD = [
     ("other_recipient", dict(recipient="a1"), "it is for 'a1', and this is 'a0'"),
     ("not_a_neighbour", dict(sender="a1"), "'a1': the cluster file of 'a0' has no link from it"),
     ("not_a_neighbour", dict(sender="x\n\x1b[2J"), "'x\\x0a\\x1b[2J': the cluster file"),
+    ("not_a_neighbour", dict(sender="é\x9b2J"), "'é\\xc2\\x9b2J': the cluster file"),
     ("wrong_size", dict(sums_high=[1] * 4, sums_low=[0] * 4), "it has 4 and 4 sums where 3"),
     ("wrong_size", dict(sums_low=[]), "it has 3 and 0 sums where 3"),
     ("not_finite", dict(sums_high=[math.nan, 1e15, 1e15]), "not finite"),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from default_ports import holding_default_ports
 from harness import (BIN, EIGHT, ROOT, agents_of, assert_estimates, eventually, is_running, mean,
                      program, pushsum, pushsum_json)
 
@@ -92,6 +93,23 @@ def test_a_port_in_use_is_a_clear_error(cluster_file):
                      program("pushsum-agentd", "--config", path, "--id", "a0", "--listen", address,
                              code=1)):
             assert f"cannot listen on {address}: Address already in use" in done.stderr
+
+
+def test_up_gives_no_agent_a_port_that_the_file_gives_another(cluster_file):
+    agents = agents_of([1, 2])
+    agents[1]["address"] = "127.0.0.1:7400"
+    command = [BIN / "pushsum", "up", cluster_file(agents=agents, topology={"kind": "ring"})]
+    with holding_default_ports(), subprocess.Popen([*command, "--json"],
+                                                   stdout=subprocess.PIPE) as process:
+        try:
+            first, second = json.loads(process.stdout.readline())["agents"]
+            assert first["address"] != second["address"] == "127.0.0.1:7400"
+        finally:
+            process.terminate()
+
+
+def test_a_file_that_daemons_cannot_read_again_fails_at_once():
+    pushsum("run", "/dev/stdin", input="agents: 1\ninputs: index\n", code=2, timeout=60)
 
 
 def test_watch_streams_and_the_coordinator_is_dispensable(cluster_file, up):

@@ -3,10 +3,11 @@
 import csv
 import json
 import statistics
+import subprocess
 
 import pytest
 
-from harness import EIGHT, agents_of, assert_estimates, mean, pushsum, pushsum_json
+from harness import BIN, EIGHT, agents_of, assert_estimates, mean, pushsum, pushsum_json
 
 EXPONENTIAL = {"kind": "exponential"}
 
@@ -118,3 +119,22 @@ def test_ids_stay_text_in_a_trace(cluster_file, tmp_path):
     pushsum("sim", path, "--rounds", 1, "--trace", tmp_path / "trace.csv")
     rows = csv.DictReader((tmp_path / "trace.csv").open())
     assert [row["agent"] for row in rows] == ["'=1+1", 'say "a,b"', "-3"]
+
+
+@pytest.mark.parametrize("flag, line", [("-o", "7"), ("--trace", "round,agent,w,z0,estimate0")])
+def test_writing_to_standard_output_keeps_what_its_file_holds(cluster_file, tmp_path, flag, line):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    with open(log, "a") as output:
+        subprocess.run([BIN / "pushsum", "sim", cluster_file(agents=agents_of([7])), flag,
+                        "/dev/stdout"], stdout=output, check=True)
+    assert {"earlier", line, "answer: 7"} <= set(log.read_text().splitlines())
+
+
+@pytest.mark.parametrize("text, words", [("1 2 3", "has length 3 but"), ("1e300", "too large")])
+def test_input_files_are_held_to_the_rules_for_inputs(cluster_file, tmp_path, text, words):
+    (tmp_path / "reading").write_text(text)
+    path = cluster_file(agents=[{"id": "a", "input": 1}, {"id": "b", "input-file": "reading"}],
+                        topology={"kind": "ring"})
+    for command in ("sim", "check", "run"):
+        assert words in pushsum(command, path, code=2, timeout=60).stderr
