@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "absl/strings/str_cat.h"
 #include "config/dataset_shards.h"
 #include "tests/optimize/support.h"
 
@@ -136,7 +137,7 @@ TEST_F(DataTest, TheSurveyOfManyFilesNamesTheFirstMistake) {
     for (int i = 0; i < 9; ++i) {
       const std::string name = "f" + std::to_string(i);
       Write(name, odd_files.contains(i) ? odd_files.at(i) : "worn 2:1\n");
-      agents += "{id: " + name + ", data: " + name + "}, ";
+      absl::StrAppend(&agents, "{id: ", name, ", data: ", name, "}, ");
     }
     return Survey("agents: [" + agents +
                   "]\ntopology: {kind: ring}\n"
