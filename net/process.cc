@@ -69,6 +69,8 @@ void KeepFreedMemory() {
   // The highest values that glibc would choose by itself.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  // So that the loop can use what the start-up freed.
+  mallopt(M_ARENA_MAX, 1);
 #endif
 }
 
