@@ -1,6 +1,7 @@
 """The core and the simulator, in one process."""
 
 import json
+import statistics
 from functools import partial
 from pathlib import Path
 from typing import Iterator
@@ -8,12 +9,19 @@ from typing import Iterator
 from bench.measure import BIN, Finished, Row, medians, run
 
 
-def micro(name: str, field: str) -> float:
-    output = run(BIN / "bench-core", f"--benchmark_filter=^{name}/", "--benchmark_format=json")
-    (result,) = json.loads(output.output)["benchmarks"]
+def benchmark(name: str) -> Finished:
+    return run(BIN / "bench-core", f"--benchmark_filter=^{name}/", "--benchmark_format=json")
+
+
+def millions(done: Finished, field: str) -> float:
+    (result,) = json.loads(done.output)["benchmarks"]
     if result.get("error_occurred"):
         raise RuntimeError(result["error_message"])
     return float(result[field]) / 1e6
+
+
+def micro(name: str, field: str) -> float:
+    return millions(benchmark(name), field)
 
 
 def round_(folder: Path, repeats: int) -> Iterator[Row]:
@@ -29,37 +37,24 @@ def simulator(folder: Path, repeats: int) -> Iterator[Row]:
     yield Row("simulator, 4,096 agents, every core", every, "M/s", "one thread", one)
 
 
-def simulate(folder: Path, agents: int, dimension: int, *flags: object) -> Finished:
-    path = folder / f"sim-{agents}-{dimension}.yaml"
-    table = path.with_suffix(".csv")
-    if dimension > 1 and not table.exists():
-        table.write_text("".join(f"{k}" + f",{k}" * dimension + "\n" for k in range(agents)))
-    path.write_text(json.dumps({
-        "agents": agents, "inputs": table.name if dimension > 1 else "index",
-        "topology": {"kind": "exponential", "membership": "fixed"}, "faults": {"loss": 0.3}}))
-    return run(BIN / "pushsum", "sim", path, *flags)
-
-
-def ms_per_round(folder: Path, agents: int, dimension: int) -> float:
-    short, long = (simulate(folder, agents, dimension, "--threads", 1, "--rounds", rounds)
-                   for rounds in (1, 51))
-    return 1e3 * (long.seconds - short.seconds) / 50
-
-
 def scale(folder: Path, repeats: int) -> Iterator[Row]:
-    done = simulate(folder, 100_000, 1)
+    path = folder / "large.yaml"
+    path.write_text(json.dumps({
+        "agents": 100_000, "inputs": "index", "faults": {"loss": 0.3},
+        "topology": {"kind": "exponential", "membership": "fixed"}}))
+    done = run(BIN / "pushsum", "sim", path)
     assert "answer: 49999.5\n" in done.output
     yield Row("100,000 simulated agents to 1e-9, memory", done.peak_megabytes, "MB", at_most=1000)
     yield Row("100,000 simulated agents to 1e-9, time", done.seconds, "s")
 
-    # 100,000 agents have 1,700,000 links, and 12,143 have 170,002.
-    for name, large, small in [("links", (100_000, 1), (12_143, 1)),
-                               ("d", (256, 5000), (256, 500))]:
-        big, little = medians(min(repeats, 3), partial(ms_per_round, folder, *large),
-                              partial(ms_per_round, folder, *small))
+    # 250,000 agents have 4,500,000 links, and 30,000 have 450,000. None of these fits a cache.
+    for name, sizes in [("links", ("250000/1", "30000/1")), ("d", ("256/20000", "256/2000"))]:
+        turns = [[benchmark(f"LargeRound/{size}") for size in sizes]
+                 for _ in range(min(repeats, 3))]
+        big, little = (statistics.median(millions(done, "real_time") for done in runs)
+                       for runs in zip(*turns))
         yield Row(f"simulated round at ten times the {name}", big, "ms", "a tenth", little)
-        big, little = (simulate(folder, *size, "--rounds", 1).peak_megabytes
-                       for size in (large, small))
+        big, little = (done.peak_megabytes for done in turns[0])
         yield Row(f"simulator memory at ten times the {name}", big, "MB", "a tenth", little)
 
 

@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <cmath>
+#include <string>
 #include <vector>
 
 #include "config/make_task.h"
@@ -17,13 +18,17 @@ constexpr uint32_t kAgents = 4096;
 constexpr int kRounds = 64;
 constexpr double kLoss = 0.3;
 
+config::Cluster LossyCluster(int64_t agents) {
+  return config::ParseCluster(
+             "agents: " + std::to_string(agents) +
+                 "\ninputs: index\nfaults: {loss: 0.3}\n"
+                 "topology: {kind: exponential, membership: fixed}",
+             "bench.yaml")
+      .value();
+}
+
 void Simulator(benchmark::State& state) {
-  const config::Cluster cluster =
-      config::ParseCluster(
-          "agents: 4096\ninputs: index\nfaults: {loss: 0.3}\n"
-          "topology: {kind: exponential, membership: fixed}",
-          "bench.yaml")
-          .value();
+  const config::Cluster cluster = LossyCluster(kAgents);
   while (state.KeepRunning()) {
     state.PauseTiming();
     auto sim = std::make_unique<sim::LockStep>(
@@ -40,6 +45,26 @@ void Simulator(benchmark::State& state) {
                           (1 - kLoss));
 }
 BENCHMARK(Simulator)->Arg(1)->Arg(0)->UseRealTime()->MinTime(0.2);
+
+// Rounds of one long run, on state.range(0) agents with inputs of
+// state.range(1) numbers. For growth with the links and with d.
+void LargeRound(benchmark::State& state) {
+  config::Cluster cluster = LossyCluster(state.range(0));
+  for (config::AgentConfig& agent : cluster.agents) {
+    agent.input.assign(state.range(1), double{agent.input[0]});
+  }
+  sim::LockStep sim(cluster, config::MakeTasks(cluster).value(),
+                    {.seed = 1, .threads = 1});
+  // Until a link has delivered once, its messages take a slower path.
+  for (int round = 0; round < 4; ++round) sim.Round();
+  while (state.KeepRunning()) sim.Round();
+}
+BENCHMARK(LargeRound)
+    ->Args({30'000, 1})
+    ->Args({250'000, 1})
+    ->Args({256, 2000})
+    ->Args({256, 20'000})
+    ->Iterations(10);
 
 struct Pair {
   double z = 0;
