@@ -50,11 +50,11 @@ def scale(folder: Path, repeats: int) -> Iterator[Row]:
     # 250,000 agents have 4,500,000 links, and 30,000 have 450,000. None of these fits a cache.
     for name, sizes in [("links", ("250000/1", "30000/1")), ("d", ("256/20000", "256/2000"))]:
         turns = [[benchmark(f"LargeRound/{size}") for size in sizes]
-                 for _ in range(min(repeats, 3))]
+                 for _ in range(repeats)]
         big, little = (statistics.median(millions(done, "real_time") for done in runs)
                        for runs in zip(*turns))
         yield Row(f"simulated round at ten times the {name}", big, "ms", "a tenth", little)
-        big, little = (done.peak_megabytes for done in turns[0])
+        big, little = (millions(done, "peak_bytes") for done in turns[0])
         yield Row(f"simulator memory at ten times the {name}", big, "MB", "a tenth", little)
 
 

@@ -4,6 +4,7 @@
 #include <benchmark/benchmark.h>
 
 #include <cmath>
+#include <fstream>
 #include <string>
 #include <vector>
 
@@ -46,6 +47,16 @@ void Simulator(benchmark::State& state) {
 }
 BENCHMARK(Simulator)->Arg(1)->Arg(0)->UseRealTime()->MinTime(0.2);
 
+// The peak in getrusage can be that of whatever started this program.
+double PeakBytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word && word != "VmHWM:";) {
+  }
+  double kilobytes = 0;
+  status >> kilobytes;
+  return 1024 * kilobytes;
+}
+
 // Rounds of one long run, on state.range(0) agents with inputs of
 // state.range(1) numbers. For growth with the links and with d.
 void LargeRound(benchmark::State& state) {
@@ -58,6 +69,7 @@ void LargeRound(benchmark::State& state) {
   // Until a link has delivered once, its messages take a slower path.
   for (int round = 0; round < 4; ++round) sim.Round();
   while (state.KeepRunning()) sim.Round();
+  state.counters["peak_bytes"] = PeakBytes();
 }
 BENCHMARK(LargeRound)
     ->Args({30'000, 1})
