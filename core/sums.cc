@@ -8,7 +8,8 @@ namespace pushsum {
 void StoredSums::AssignAny(const Sums& sums) {
   const size_t size =
       sums.high.size() == sums.low.size() ? sums.high.size() : 0;
-  if (std::exchange(size_, size) != size) {
+  // A move leaves the size, but takes the room.
+  if (std::exchange(size_, size) != size || (size > kLanes && many_.empty())) {
     few_ = {};
     many_.assign(size > kLanes ? 2 * Padded(size) : 0, 0.0);
   }

@@ -130,6 +130,17 @@ INSTANTIATE_TEST_SUITE_P(
                                      MembershipMode::kHeal),
                      testing::Values(1, 2, 3, 9)));
 
+TEST(StoredMessage, CanBeUsedAgainAfterAMove) {
+  const std::vector<double> first(9, 1.0);
+  const std::vector<double> second(9, 2.0);
+  std::vector<StoredMessage> stored(2);
+  stored[0].Assign({{}, {first, first}, {}});
+  stored[1] = std::move(stored[0]);
+  stored[0].Assign({{}, {second, second}, {}});
+  EXPECT_EQ(stored[0].view().sums.low[8], 2);
+  EXPECT_EQ(stored[1].view().sums.low[8], 1);
+}
+
 TEST(StoredMessage, WithHalvesOfDifferentLengthsFitsNoAgent) {
   const std::vector<double> three(3, 1.0);
   const std::vector<double> many(40, 0.0);
