@@ -6,7 +6,6 @@
 #include "config/describe_task.h"
 #include "config/make_task.h"
 #include "config/wiring.h"
-#include "core/input.h"
 #include "core/status_macros.h"
 #include "net/addresses.h"
 #include "net/cost_client.h"
@@ -60,9 +59,6 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   PUSHSUM_ASSIGN_OR_RETURN(
       setup.task,
       config::MakeTask(cluster, *self, net::MakeCostDialer(security)));
-  // Flags have not been through the cluster file's checks.
-  PUSHSUM_RETURN_IF_ERROR(
-      CheckInput(setup.task->input(), setup.task->input().size(), own.weight));
   setup.cluster = cluster.name;
   setup.task_line = config::DescribeTask(cluster);
   if (cluster.protocol.membership == MembershipMode::kFixed) {

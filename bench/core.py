@@ -1,27 +1,19 @@
 """The core and the simulator, in one process."""
 
 import json
-import statistics
 from functools import partial
 from pathlib import Path
 from typing import Iterator
 
-from bench.measure import BIN, Finished, Row, medians, run
-
-
-def benchmark(name: str) -> Finished:
-    return run(BIN / "bench-core", f"--benchmark_filter=^{name}/", "--benchmark_format=json")
-
-
-def millions(done: Finished, field: str) -> float:
-    (result,) = json.loads(done.output)["benchmarks"]
-    if result.get("error_occurred"):
-        raise RuntimeError(result["error_message"])
-    return float(result[field]) / 1e6
+from bench.measure import BIN, Row, medians, run
 
 
 def micro(name: str, field: str) -> float:
-    return millions(benchmark(name), field)
+    output = run(BIN / "bench-core", f"--benchmark_filter=^{name}/", "--benchmark_format=json")
+    (result,) = json.loads(output.output)["benchmarks"]
+    if result.get("error_occurred"):
+        raise RuntimeError(result["error_message"])
+    return float(result[field]) / 1e6
 
 
 def round_(folder: Path, repeats: int) -> Iterator[Row]:
@@ -49,12 +41,10 @@ def scale(folder: Path, repeats: int) -> Iterator[Row]:
 
     # 250,000 agents have 4,500,000 links, and 30,000 have 450,000. None of these fits a cache.
     for name, sizes in [("links", ("250000/1", "30000/1")), ("d", ("256/20000", "256/2000"))]:
-        turns = [[benchmark(f"LargeRound/{size}") for size in sizes]
-                 for _ in range(repeats)]
-        big, little = (statistics.median(millions(done, "real_time") for done in runs)
-                       for runs in zip(*turns))
+        runs = [partial(micro, f"LargeRound/{size}") for size in sizes]
+        big, little = medians(repeats, *(partial(each, "real_time") for each in runs))
         yield Row(f"simulated round at ten times the {name}", big, "ms", "a tenth", little)
-        big, little = (millions(done, "peak_bytes") for done in turns[0])
+        big, little = (each("peak_bytes") for each in runs)
         yield Row(f"simulator memory at ten times the {name}", big, "MB", "a tenth", little)
 
 

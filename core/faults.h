@@ -62,9 +62,7 @@ class FaultyLink {
       : random_(Mix(Mix(seed, from), to)) {}
 
   // Decides the fate of the sender's message of `round`, counted from 1.
-  Fate Offer(const Faults& faults, uint64_t round) {
-    return Passes(faults, round) ? Deliver(faults) : Fate();
-  }
+  Fate Offer(const Faults& faults, uint64_t round);
 
   // Offer, for faults that OnlyLoses. It never branches on what it draws.
   bool Survives(double loss) {
@@ -79,8 +77,6 @@ class FaultyLink {
 
  private:
   bool Drops(const Faults& faults, uint64_t round);
-  bool Passes(const Faults& faults, uint64_t round);
-  Fate Deliver(const Faults& faults);
 
   Random random_;
   uint32_t last_delivered_ = 0;  // Only differences matter, and they may wrap.
@@ -104,17 +100,15 @@ inline bool FaultyLink::Drops(const Faults& faults, uint64_t round) {
   return random_.Chance(chance);
 }
 
-inline bool FaultyLink::Passes(const Faults& faults, uint64_t round) {
+inline Fate FaultyLink::Offer(const Faults& faults, uint64_t round) {
   dropped_last_ = Drops(faults, round);
   started_ = true;
   const auto now = static_cast<uint32_t>(round);
   rescued_ = faults.max_gap && now - last_delivered_ >= *faults.max_gap;
-  if (faults.max_gap && passed()) last_delivered_ = now;
-  return passed();
-}
-
-inline Fate FaultyLink::Deliver(const Faults& faults) {
   Fate fate;
+  if (!passed()) return fate;
+
+  if (faults.max_gap) last_delivered_ = now;
   fate.copies = faults.duplicate && random_.Chance(*faults.duplicate) ? 2 : 1;
   for (int i = 0; i < fate.copies; ++i) {
     Duration delay = faults.delay.value_or(Duration(0));

@@ -92,9 +92,7 @@ bool AllSummable(const double* numbers, size_t count) {
                                 hn::Set(d, kLargestSum)));
   }
   bool all = hn::AllTrue(d, fine);
-  for (; i < count; ++i) {
-    all &= numbers[i] < kLargestSum && numbers[i] > -kLargestSum;
-  }
+  for (; i < count; ++i) all &= IsSummable(numbers[i]);
   return all;
 }
 

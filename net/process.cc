@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <poll.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
 
@@ -62,6 +63,11 @@ void RaiseFileLimit() {
   files.rlim_cur =
       std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 1 << 20));
   setrlimit(RLIMIT_NOFILE, &files);
+}
+
+void ScheduleAsBatch() {
+  const sched_param no_priority{};
+  sched_setscheduler(0, SCHED_BATCH, &no_priority);
 }
 
 void KeepFreedMemory() {

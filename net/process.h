@@ -26,6 +26,11 @@ void AwaitStartSignal();
 // Lets the process open as many files as it is allowed to.
 void RaiseFileLimit();
 
+// A daemon that a push wakes then lets the sender finish its round, and finds
+// more to do when it runs. On a shared machine that saves many switches. Safe
+// between fork and exec, and lasts across them.
+void ScheduleAsBatch();
+
 // Buffers for messages come and go, and glibc would hand their pages back to
 // the kernel and fault them in again thousands of times a second.
 void KeepFreedMemory();

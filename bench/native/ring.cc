@@ -5,7 +5,6 @@
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
-#include <sched.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -138,8 +137,7 @@ int main(int argc, char** argv) {
   if (argc != 6) return 2;
   // As in the daemons of `pushsum up`.
   pushsum::net::KeepFreedMemory();
-  const sched_param no_priority{};
-  sched_setscheduler(0, SCHED_BATCH, &no_priority);
+  pushsum::net::ScheduleAsBatch();
   pushsum::Meter meter(std::stod(argv[5]));
   const std::string bytes(std::stoul(argv[4]), 'x');
   if (std::string(argv[1]) == "grpc") {

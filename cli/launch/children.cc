@@ -1,7 +1,6 @@
 #include "cli/launch/children.h"
 
 #include <fcntl.h>
-#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -47,10 +46,7 @@ std::vector<std::string> HoldingEnvironment(int hold) {
   // everything in order. Signals stay blocked until the daemon waits for them.
   setpgid(0, 0);
   setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
-  // A daemon that a push wakes then lets the sender finish its round, and finds
-  // more to do when it runs. On a shared machine that saves many switches.
-  const sched_param no_priority{};
-  sched_setscheduler(0, SCHED_BATCH, &no_priority);
+  net::ScheduleAsBatch();
   fcntl(hold, F_SETFD, 0);
   const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
   dup2(nothing, STDIN_FILENO);
@@ -115,7 +111,6 @@ std::optional<Children::Exit> Children::Reap() {
 }
 
 void Children::Stop() {
-  Release();
   for (const auto& [name, pid] : running_) {
     kill(pid, SIGTERM);
     kill(pid, SIGCONT);

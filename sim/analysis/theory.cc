@@ -207,7 +207,6 @@ absl::Status AnalyzeAverage(const config::Cluster& cluster,
   return absl::OkStatus();
 }
 
-// Theorem 2's constants, or why Algorithm 4 cannot be run.
 absl::Status AnalyzeDualAveraging(const config::Cluster& cluster,
                                   const TheoryOptions& options,
                                   Theory& theory) {
