@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(pushsum VERSION 0.1.0 LANGUAGES C CXX
+project(pushsum VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Exact averages and convex optimization over lossy directed networks")
 
 option(PUSHSUM_TESTS "Build the tests" OFF)

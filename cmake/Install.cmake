@@ -27,7 +27,7 @@ target_compile_options(pushsum_core INTERFACE $<INSTALL_INTERFACE:-ffp-contract=
 install(TARGETS pushsum_core EXPORT pushsumTargets INCLUDES DESTINATION ${headers})
 install(DIRECTORY core DESTINATION ${headers} FILES_MATCHING PATTERN *.h)
 install(EXPORT pushsumTargets NAMESPACE pushsum:: DESTINATION ${package})
-write_basic_package_version_file(pushsumConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(pushsumConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/pushsumConfig.cmake ${PROJECT_BINARY_DIR}/pushsumConfigVersion.cmake
         DESTINATION ${package})
 
