@@ -15,13 +15,13 @@ if(PUSHSUM_STATIC_GRPC)
   include(cmake/StaticGrpc.cmake)
 endif()
 
-foreach(folder core config proto net sim agentd proxy coordinator cli)
+foreach(folder core config runtime proto net sim analysis agentd proxy coordinator cli)
   add_subdirectory(${folder})
 endforeach()
 
 if(PUSHSUM_SANITIZE)
   # Optimizing instrumented gRPC code takes minutes, and only the arithmetic needs it.
-  foreach(folder proto net agentd proxy coordinator cli)
+  foreach(folder runtime proto net agentd proxy coordinator cli)
     target_compile_options(pushsum_${folder} PRIVATE -O0)
   endforeach()
 endif()

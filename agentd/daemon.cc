@@ -5,10 +5,10 @@
 #include <thread>
 #include <utility>
 
-#include "config/input_file.h"
-#include "config/values.h"
+#include "config/table/input_file.h"
+#include "config/text/values.h"
 #include "core/status_macros.h"
-#include "net/clock.h"
+#include "runtime/clock.h"
 
 namespace pushsum::agentd {
 namespace {
@@ -46,14 +46,15 @@ absl::Status Daemon::Start() {
   const std::lock_guard lock(changing_);
   absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
   if (!setup.ok()) return absl::InvalidArgumentError(setup.status().message());
-  PUSHSUM_ASSIGN_OR_RETURN(memory_, Memory::Open(flags_.state_dir, *setup));
-  PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
+  PUSHSUM_ASSIGN_OR_RETURN(keeper_,
+                           StateKeeper::Open(flags_.state_dir, *setup));
+  PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
   endpoint_ = setup->endpoint;
   input_file_ = FileWatch(setup->input_file);
   PUSHSUM_RETURN_IF_ERROR(Listen(setup->task->width()));
 
-  net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),
-           " for ", setup->cluster, ": ", setup->task_line);
+  Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
+      setup->cluster, ": ", setup->task_line);
   node_.emplace(*loop_, security_);
   node_->Begin(*std::move(setup));
   receiver_.Accept(*loop_);
@@ -104,14 +105,14 @@ absl::Status Daemon::Reload() {
     if (stopping_) return absl::UnavailableError("the agent is stopping");
     absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
     if (absl::IsNotFound(setup.status())) {
-      net::Log(net::Level::kInfo, "leaving", "no longer in the cluster file");
+      Log(Level::kInfo, "leaving", "no longer in the cluster file");
       kill(getpid(), SIGTERM);
       return absl::OkStatus();
     }
     PUSHSUM_RETURN_IF_ERROR(setup.status());
     PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
     PUSHSUM_RETURN_IF_ERROR(SaveProgress());
-    PUSHSUM_RETURN_IF_ERROR(memory_.BeginLife(*setup));
+    PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
     input_file_ = FileWatch(setup->input_file);
     loop_->Call([&] {
       node_->Begin(*std::move(setup));
@@ -130,7 +131,7 @@ absl::Status Daemon::ChangeInput(std::span<const double> input,
                                  bool configured) {
   // The task and its input change only while `changing_` is held.
   PUSHSUM_RETURN_IF_ERROR(node_->agent().task().CheckInput(input));
-  if (const absl::Status stored = memory_.RememberInput(input, configured);
+  if (const absl::Status stored = keeper_.RememberInput(input, configured);
       !stored.ok()) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the input is unchanged: ", stored.message()));
@@ -143,7 +144,7 @@ absl::Status Daemon::ChangeInput(std::span<const double> input,
 absl::Status Daemon::ReadInputFile() {
   PUSHSUM_ASSIGN_OR_RETURN(const std::vector<double> input,
                            config::ReadInputFile(input_file_.path()));
-  if (std::ranges::equal(input, memory_.configured_input())) {
+  if (std::ranges::equal(input, keeper_.configured_input())) {
     return absl::OkStatus();
   }
   absl::Status status = ChangeInput(input, /*configured=*/true);
@@ -155,8 +156,8 @@ absl::Status Daemon::ReadInputFile() {
 absl::Status Daemon::SaveProgress() {
   std::vector<double> progress;
   loop_->Call([&] { progress = node_->agent().task().SaveProgress(); });
-  progress_saved_ = net::Now();
-  return memory_.RememberProgress(progress);
+  progress_saved_ = Now();
+  return keeper_.RememberProgress(progress);
 }
 
 Duration Daemon::DoChores() {
@@ -169,7 +170,7 @@ Duration Daemon::DoChores() {
     }
     NoteTrouble(input_trouble_, status);
   }
-  if (memory_.on_disk() && net::Now() - progress_saved_ >= kSaveProgressEvery) {
+  if (keeper_.on_disk() && Now() - progress_saved_ >= kSaveProgressEvery) {
     NoteTrouble(disk_trouble_, SaveProgress());
   }
   return input_file_.path().empty() ? kSaveProgressEvery : kLookAtInputEvery;
@@ -179,7 +180,7 @@ void Daemon::NoteTrouble(std::string& slot, const absl::Status& status) {
   const std::string text(status.message());
   loop_->Call([&] {
     if (std::exchange(slot, text) != text && !text.empty()) {
-      net::Log(net::Level::kWarning, "trouble", text);
+      Log(Level::kWarning, "trouble", text);
     }
   });
 }
@@ -199,14 +200,14 @@ v1::AgentStatus Daemon::Status(bool with_evidence) {
 // Nothing is acknowledged, so the news is repeated; one delivery is enough.
 void Daemon::SayFarewell() {
   constexpr uint64_t kRounds = 32;
-  const Instant deadline = net::Now() + std::chrono::milliseconds(250);
+  const Instant deadline = Now() + std::chrono::milliseconds(250);
   uint64_t sent = 0;
   loop_->Call([&] {
     node_->agent().Leave();
     sent = node_->rounds_sent();
   });
   for (const uint64_t enough = sent + kRounds;
-       sent < enough && net::Now() < deadline;) {
+       sent < enough && Now() < deadline;) {
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
     loop_->Call([&] { sent = node_->rounds_sent(); });
   }

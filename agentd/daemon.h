@@ -11,12 +11,12 @@
 
 #include "absl/status/status.h"
 #include "agentd/file_watch.h"
-#include "agentd/memory.h"
 #include "agentd/node.h"
 #include "agentd/service.h"
 #include "agentd/setup.h"
-#include "net/push_receiver.h"
-#include "net/server.h"
+#include "agentd/state_keeper.h"
+#include "net/push/grpc/receiver.h"
+#include "net/rpc/server.h"
 
 namespace pushsum::agentd {
 
@@ -59,7 +59,7 @@ class Daemon {
   // Held across a change and its write to disk, but never by the loop, so a
   // slow disk holds up no round.
   std::mutex changing_;
-  Memory memory_;
+  StateKeeper keeper_;
   FileWatch input_file_;
   Instant progress_saved_{};
   bool stopping_ = false;
@@ -73,7 +73,7 @@ class Daemon {
   net::PushReceiver receiver_;
   AgentService service_{*this};
   std::unique_ptr<net::Server> server_;
-  net::Loop* loop_ = nullptr;
+  Loop* loop_ = nullptr;
 };
 
 }  // namespace pushsum::agentd

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "net/push_codec.h"
+#include "net/push/codec.h"
 
 namespace pushsum::agentd {
 

@@ -10,8 +10,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "core/agent.h"
-#include "net/refusals.h"
-#include "net/security.h"
+#include "net/push/refusals.h"
+#include "net/tls/security.h"
 #include "pushsum/v1/push.pb.h"
 
 namespace pushsum::agentd {

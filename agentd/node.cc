@@ -7,13 +7,11 @@
 #include "absl/container/flat_hash_set.h"
 #include "core/verdict.h"
 #include "net/limits.h"
-#include "net/log.h"
-#include "net/push_receiver.h"
-#include "net/status_codec.h"
+#include "net/push/grpc/receiver.h"
+#include "net/status/codec.h"
+#include "runtime/log.h"
 
 namespace pushsum::agentd {
-
-using net::Level;
 
 void Node::Begin(Setup setup) {
   cluster_ = std::move(setup.cluster);
@@ -94,16 +92,15 @@ void Node::LogChanges() {
     const bool silent = agent_->links()[i].state == LinkState::kSilent;
     if (silent == logged_silent_[i]) continue;
     logged_silent_[i] = silent;
-    net::Log(Level::kInfo, "link", "the link from ",
-             agent_->options().senders[i],
-             silent ? " has gone silent" : " is back");
+    Log(Level::kInfo, "link", "the link from ", agent_->options().senders[i],
+        silent ? " has gone silent" : " is back");
   }
   if (agent_->at_rest() && logged_epoch_ != agent_->epoch()) {
     logged_epoch_ = agent_->epoch();
     const std::vector<std::string> missing = Missing();
-    net::Log(Level::kInfo, "settled", "settled with ",
-             ids_.size() - missing.size(), " of ", ids_.size(), " agents",
-             missing.empty() ? "" : "; missing: ", ListNames(missing));
+    Log(Level::kInfo, "settled", "settled with ", ids_.size() - missing.size(),
+        " of ", ids_.size(), " agents",
+        missing.empty() ? "" : "; missing: ", ListNames(missing));
   }
 }
 

@@ -11,8 +11,8 @@
 #include "agentd/inbox.h"
 #include "agentd/setup.h"
 #include "core/agent.h"
-#include "net/push_codec.h"
-#include "net/push_sender.h"
+#include "net/push/codec.h"
+#include "net/push/grpc/sender.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::agentd {
@@ -20,7 +20,7 @@ namespace pushsum::agentd {
 // Use on the loop alone.
 class Node {
  public:
-  Node(net::Loop& loop, net::Security security)
+  Node(Loop& loop, net::Security security)
       : loop_(loop), security_(std::move(security)) {}
 
   // Begins a new life. Streams to unchanged destinations stay open.
@@ -52,7 +52,7 @@ class Node {
   void LogChanges();
   std::vector<std::string> Missing() const;
 
-  net::Loop& loop_;
+  Loop& loop_;
   net::Security security_;
   std::string cluster_;
   std::string task_line_;

@@ -2,10 +2,10 @@
 
 #include "absl/strings/str_split.h"
 #include "agentd/daemon.h"
-#include "config/values.h"
+#include "config/text/values.h"
 #include "core/status_macros.h"
-#include "net/metrics.h"
-#include "net/process.h"
+#include "net/status/metrics.h"
+#include "runtime/process.h"
 
 namespace pushsum::agentd {
 namespace {
@@ -24,7 +24,7 @@ absl::Status RunAgent(const AgentFlags& flags) {
       net::ServeMetrics(daemon.endpoint().metrics, security, [&] {
         return net::FormatMetrics(daemon.Status(/*with_evidence=*/false));
       }));
-  net::AwaitStartSignal();
+  AwaitStartSignal();
   daemon.Release();
   net::ServeUntilStopped(
       security, [&] { return daemon.Reload(); },
@@ -44,7 +44,7 @@ absl::Status ParseInputFlag(std::string_view text, std::vector<double>& input) {
 }  // namespace
 
 int Main(int argc, char** argv) {
-  const net::ProgramInfo info = {
+  const ProgramInfo info = {
       "pushsum-agentd",
       "Runs one agent of a cluster. SIGHUP reloads the cluster file; SIGTERM "
       "leaves the cluster.",
@@ -52,7 +52,7 @@ int Main(int argc, char** argv) {
       "pushsum-agentd --config cluster.yaml --id north --input 21.5 "
       "--listen 0.0.0.0:7400 --tls certs --state-dir state"};
   AgentFlags flags;
-  return net::RunProgram(info, argc, argv, [&](net::Command& command) {
+  return RunProgram(info, argc, argv, [&](Command& command) {
     command.Option("--id ID", flags.id, "This agent's id in the cluster file",
                    /*required=*/true);
     flags.daemon.AddTo(command);

@@ -3,15 +3,14 @@
 #include "agentd/daemon.h"
 #include "net/limits.h"
 #include "net/numbers.h"
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 
 namespace pushsum::agentd {
 
 // One call of Agent.StreamInputs. It deletes itself when the call is over.
 class AgentService::InputStream {
  public:
-  InputStream(AgentService& owner, net::Loop& loop)
-      : owner_(owner), loop_(loop) {
+  InputStream(AgentService& owner, Loop& loop) : owner_(owner), loop_(loop) {
     ++owner_.streams_;
     owner_.RequestStreamInputs(&context_, &reader_, loop.queue(), loop.queue(),
                                loop.Tag(on_called_));
@@ -46,21 +45,19 @@ class AgentService::InputStream {
   }
 
   AgentService& owner_;
-  net::Loop& loop_;
+  Loop& loop_;
   grpc::ServerContext context_;
   grpc::ServerAsyncReader<v1::InputsTaken, v1::Input> reader_{&context_};
   v1::Input input_;
   v1::InputsTaken taken_;
   absl::Status status_;
-  net::Loop::Handler on_called_ = [this](bool ok) { Called(ok); };
-  net::Loop::Handler on_read_ = [this](bool ok) { Read(ok); };
-  net::Loop::Handler on_taken_ = [this](bool /*ok*/) { ReadNext(); };
-  net::Loop::Handler on_finished_ = [this](bool /*ok*/) { delete this; };
+  Loop::Handler on_called_ = [this](bool ok) { Called(ok); };
+  Loop::Handler on_read_ = [this](bool ok) { Read(ok); };
+  Loop::Handler on_taken_ = [this](bool /*ok*/) { ReadNext(); };
+  Loop::Handler on_finished_ = [this](bool /*ok*/) { delete this; };
 };
 
-void AgentService::AcceptStreams(net::Loop& loop) {
-  new InputStream(*this, loop);
-}
+void AgentService::AcceptStreams(Loop& loop) { new InputStream(*this, loop); }
 
 grpc::Status AgentService::GetStatus(grpc::ServerContext* /*context*/,
                                      const v1::StatusRequest* request,

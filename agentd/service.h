@@ -5,8 +5,8 @@
 
 #include <cstddef>
 
-#include "net/loop.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/loop.h"
 
 namespace pushsum::agentd {
 
@@ -27,7 +27,7 @@ class AgentService final
 
   // Call between the start of the server and that of the loop. Streams end when
   // the server shuts down.
-  void AcceptStreams(net::Loop& loop);
+  void AcceptStreams(Loop& loop);
 
  private:
   class InputStream;

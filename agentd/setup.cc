@@ -3,13 +3,14 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "config/describe_task.h"
-#include "config/make_task.h"
+#include "config/file/reader.h"
+#include "config/task/describe_task.h"
+#include "config/task/make_task.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"
-#include "net/addresses.h"
-#include "net/cost_client.h"
-#include "net/push_sender.h"
+#include "net/daemon/addresses.h"
+#include "net/push/grpc/sender.h"
+#include "net/rpc/cost_client.h"
 
 namespace pushsum::agentd {
 namespace {

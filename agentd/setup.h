@@ -11,8 +11,8 @@
 
 #include "absl/status/statusor.h"
 #include "core/agent.h"
-#include "net/channel.h"
-#include "net/daemon.h"
+#include "net/daemon/daemon.h"
+#include "net/rpc/channel.h"
 
 namespace pushsum::agentd {
 

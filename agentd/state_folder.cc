@@ -72,7 +72,7 @@ absl::StatusOr<StateFolder> StateFolder::Open(const std::string& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   // Locking the folder itself needs no room on the disk.
-  net::Descriptor lock(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  Descriptor lock(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (lock.valid() && flock(lock.get(), LOCK_EX | LOCK_NB) == 0) {
     return StateFolder(path + "/state", std::move(lock));
   }
@@ -80,7 +80,7 @@ absl::StatusOr<StateFolder> StateFolder::Open(const std::string& path) {
       error                  ? error.message()
       : errno == EWOULDBLOCK ? "another pushsum-agentd is using it; stop that "
                                "one, or give each agent a folder of its own"
-                             : net::LastError();
+                             : LastError();
   return absl::InvalidArgumentError(
       absl::StrCat("cannot use the state folder ", path, ": ", cause));
 }
@@ -93,7 +93,7 @@ absl::StatusOr<v1::StoredState> StateFolder::Load(
     fresh.set_agent(agent);
     return fresh;
   }
-  PUSHSUM_ASSIGN_OR_RETURN(const std::string bytes, net::ReadBytes(file_));
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string bytes, ReadBytes(file_));
   absl::StatusOr<v1::StoredState> state = DecodeState(bytes);
   if (state.ok() && state->cluster() == cluster && state->agent() == agent) {
     return state;
@@ -111,7 +111,7 @@ absl::StatusOr<v1::StoredState> StateFolder::Load(
 }
 
 absl::Status StateFolder::Save(const v1::StoredState& state) const {
-  return net::WriteAtomically(file_, EncodeState(state), 0600);
+  return WriteAtomically(file_, EncodeState(state), 0600);
 }
 
 }  // namespace pushsum::agentd

@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "net/files.h"
 #include "pushsum/v1/state.pb.h"
+#include "runtime/files.h"
 
 namespace pushsum::agentd {
 
@@ -30,11 +30,11 @@ class StateFolder {
   absl::Status Save(const v1::StoredState& state) const;
 
  private:
-  StateFolder(std::string file, net::Descriptor lock)
+  StateFolder(std::string file, Descriptor lock)
       : file_(std::move(file)), lock_(std::move(lock)) {}
 
   std::string file_;
-  net::Descriptor lock_;
+  Descriptor lock_;
 };
 
 }  // namespace pushsum::agentd

@@ -1,2 +1,2 @@
-pushsum_library(cli pushsum::net pushsum::sim)
+pushsum_library(cli pushsum::net pushsum::analysis)
 pushsum_program(pushsum pushsum::cli)

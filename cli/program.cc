@@ -1,12 +1,12 @@
 #include "cli/program.h"
 
-#include "cli/commands.h"
-#include "net/channel.h"
+#include "cli/commands/commands.h"
+#include "net/rpc/channel.h"
 
 namespace pushsum::cli {
 
 int Main(int argc, char** argv) {
-  const net::ProgramInfo info = {
+  const ProgramInfo info = {
       "pushsum",
       "Exact averages and convex optimization over directed networks that drop "
       "packets.",
@@ -15,7 +15,7 @@ int Main(int argc, char** argv) {
       "pushsum up cluster.yaml & pushsum watch\n"
       "pushsum sim --help"};
   net::AdoptGrpcLog();
-  return net::RunProgram(info, argc, argv, [](net::Command& program) {
+  return RunProgram(info, argc, argv, [](Command& program) {
     for (const auto add :
          {AddInit, AddCheck, AddRun, AddUp, AddStatus, AddWatch, AddWait,
           AddSet, AddFault, AddReload, AddHealth, AddSim, AddChaos, AddAnalyze,

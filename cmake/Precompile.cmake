@@ -11,7 +11,7 @@ target_precompile_headers(pushsum_precompiled PRIVATE
   <google/protobuf/map_entry.h> <grpcpp/grpcpp.h> <grpcpp/impl/codegen/proto_utils.h>
   <nlohmann/json.hpp>)
 
-foreach(folder net agentd proxy coordinator cli)
+foreach(folder runtime net agentd proxy coordinator cli)
   target_compile_options(pushsum_${folder} PRIVATE -O0 -pthread)
   target_precompile_headers(pushsum_${folder} REUSE_FROM pushsum_precompiled)
 endforeach()

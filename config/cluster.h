@@ -7,11 +7,9 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "absl/status/statusor.h"
-#include "config/task.h"
+#include "config/task_config.h"
 #include "core/faults.h"
 #include "core/graph.h"
 #include "core/protocol.h"
@@ -66,18 +64,6 @@ struct Cluster {
   Endpoint coordinator;
   std::string dashboard;  // HOST:PORT or "off", from `coordinator.dashboard`.
 };
-
-// Reads a cluster file with the edge list and input table that it names, but
-// no agent's data. Errors are kInvalidArgument and read
-// "FILE:LINE: cause; remedy".
-absl::StatusOr<Cluster> LoadCluster(const std::string& path);
-
-// The same for text that stands in for the file at `path`.
-absl::StatusOr<Cluster> ParseCluster(std::string_view text,
-                                     const std::string& path);
-
-// The agent's index, or an error that suggests the nearest id.
-absl::StatusOr<uint32_t> FindAgent(const Cluster& cluster, std::string_view id);
 
 }  // namespace pushsum::config
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "config/errors.h"
-#include "config/values.h"
+#include "config/text/errors.h"
+#include "config/text/values.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {

@@ -4,7 +4,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "config/fault_values.h"
-#include "config/values.h"
+#include "config/text/values.h"
 
 namespace pushsum::config {
 namespace {

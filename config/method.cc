@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "config/errors.h"
+#include "config/text/errors.h"
 #include "core/optimize/dual_averaging.h"
 #include "core/optimize/dual_tracking.h"
 #include "core/optimize/gradient_tracking.h"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "config/task.h"
+#include "config/task_config.h"
 #include "core/optimize/optimizer.h"
 
 namespace pushsum::config {

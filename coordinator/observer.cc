@@ -6,9 +6,9 @@
 #include "config/wiring.h"
 #include "coordinator/poller.h"
 #include "core/verdict.h"
-#include "net/clock.h"
-#include "net/log.h"
-#include "net/status_codec.h"
+#include "net/status/codec.h"
+#include "runtime/clock.h"
+#include "runtime/log.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -85,7 +85,7 @@ bool Observer::stopped() const {
 }
 
 void Observer::Run(const net::Security& security) {
-  const Instant started = net::Now();
+  const Instant started = Now();
   Poller poller(security);
   Duration last_took{};
   std::shared_ptr<const net::Deployment> polled;
@@ -95,21 +95,21 @@ void Observer::Run(const net::Security& security) {
     const bool reloaded = std::exchange(polled, deployment_) != deployment_;
     lock.unlock();
 
-    const Instant begun = net::Now();
+    const Instant begun = Now();
     if (reloaded) poller.Configure(polled->cluster);
     auto status = std::make_shared<v1::ClusterStatus>(Observe(poller, *polled));
     status->set_sequence(wave);
-    status->set_uptime_seconds(Seconds(net::Now() - started));
+    status->set_uptime_seconds(Seconds(Now() - started));
 
     lock.lock();
     if (!latest_ || latest_->state() != status->state()) {
-      net::Log(net::Level::kInfo, "state", net::StateName(status->state()),
-               ": ", status->reason());
+      Log(Level::kInfo, "state", net::StateName(status->state()), ": ",
+          status->reason());
     }
     latest_ = std::move(status);
     published_.notify_all();
     // One slow wave, such as the first, says little about the next.
-    const Duration took = net::Now() - begun;
+    const Duration took = Now() - begun;
     Pause(lock, std::min(took, last_took));
     last_took = took;
   }

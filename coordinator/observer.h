@@ -12,8 +12,8 @@
 
 #include "coordinator/loss_meter.h"
 #include "core/report.h"
-#include "net/addresses.h"
-#include "net/security.h"
+#include "net/daemon/addresses.h"
+#include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::coordinator {

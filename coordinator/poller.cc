@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "net/channel.h"
-#include "net/clock.h"
+#include "net/rpc/channel.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/clock.h"
 
 namespace pushsum::coordinator {
 
@@ -65,8 +65,7 @@ void Poller::Ask(const std::shared_ptr<Target>& target, bool awaited) {
   auto* call = target->call = new Call;
   call->target = target;
   call->awaited = awaited;
-  call->context.set_deadline(
-      net::After(allowed * (awaited ? 1 : target->patience)));
+  call->context.set_deadline(After(allowed * (awaited ? 1 : target->patience)));
   v1::StatusRequest request;
   request.set_evidence(true);
   call->reader = target->stub->AsyncGetStatus(&call->context, request, &queue_);

@@ -9,7 +9,7 @@
 
 #include "config/cluster.h"
 #include "grpcpp/completion_queue.h"
-#include "net/security.h"
+#include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::coordinator {

@@ -6,9 +6,9 @@
 #include "coordinator/observer.h"
 #include "coordinator/service.h"
 #include "core/status_macros.h"
-#include "net/daemon.h"
-#include "net/metrics.h"
-#include "net/server.h"
+#include "net/daemon/daemon.h"
+#include "net/rpc/server.h"
+#include "net/status/metrics.h"
 #include "pushsum/v1/control.grpc.pb.h"
 
 namespace pushsum::coordinator {
@@ -65,7 +65,7 @@ absl::Status RunCoordinator(const CoordinatorFlags& flags) {
         return status ? net::FormatMetrics(*status) : "";
       }));
   PUSHSUM_ASSIGN_OR_RETURN(const auto server, net::Server::Start(options));
-  net::Log(net::Level::kInfo, "listening", "listening on ", server->address());
+  Log(Level::kInfo, "listening", "listening on ", server->address());
 
   net::ServeUntilStopped(security, options.reload);
   observer.Stop();
@@ -75,7 +75,7 @@ absl::Status RunCoordinator(const CoordinatorFlags& flags) {
 }  // namespace
 
 int Main(int argc, char** argv) {
-  const net::ProgramInfo info = {
+  const ProgramInfo info = {
       "pushsum-coordinator",
       "Watches a cluster: collects its estimates, judges whether it has "
       "converged, and serves a dashboard. The agents do not need it.",
@@ -83,7 +83,7 @@ int Main(int argc, char** argv) {
       "pushsum-coordinator --config cluster.yaml --listen 0.0.0.0:7300 --tls "
       "certs --dashboard off"};
   CoordinatorFlags flags;
-  return net::RunProgram(info, argc, argv, [&](net::Command& command) {
+  return RunProgram(info, argc, argv, [&](Command& command) {
     flags.daemon.AddTo(command);
     command.Option("--dashboard HOST:PORT", flags.dashboard.listen,
                    "Where to serve the dashboard, or off; by default "

@@ -1,6 +1,6 @@
 #include "coordinator/service.h"
 
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 #include "pushsum/v1/control.grpc.pb.h"
 
 namespace pushsum::coordinator {

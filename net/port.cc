@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "absl/strings/str_cat.h"
-#include "config/values.h"
+#include "config/text/values.h"
 #include "core/status_macros.h"
 
 namespace pushsum::net {

@@ -9,8 +9,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "config/values.h"
-#include "net/files.h"
+#include "config/text/values.h"
+#include "runtime/files.h"
 
 namespace pushsum::net {
 

@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "config/errors.h"
-#include "config/roster.h"
-#include "config/values.h"
+#include "config/file/roster.h"
+#include "config/text/errors.h"
+#include "config/text/values.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"
 #include "net/limits.h"
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 
 namespace pushsum::proxy {
 

@@ -16,7 +16,7 @@
 #include "config/cluster.h"
 #include "core/faults.h"
 #include "grpcpp/support/byte_buffer.h"
-#include "net/push_sender.h"
+#include "net/push/grpc/sender.h"
 #include "pushsum/v1/control.pb.h"
 
 namespace pushsum::proxy {

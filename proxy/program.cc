@@ -1,7 +1,7 @@
 #include "proxy/program.h"
 
 #include "core/status_macros.h"
-#include "net/metrics.h"
+#include "net/status/metrics.h"
 #include "proxy/relay.h"
 
 namespace pushsum::proxy {
@@ -23,14 +23,14 @@ absl::Status RunProxy(const net::DaemonFlags& flags) {
 }  // namespace
 
 int Main(int argc, char** argv) {
-  const net::ProgramInfo info = {
+  const ProgramInfo info = {
       "pushsum-proxy",
       "Carries a cluster's links, and drops, delays and duplicates their "
       "messages as the cluster file's `faults` say.",
       "pushsum-proxy --config cluster.yaml\n"
       "pushsum-proxy --config cluster.yaml --listen 0.0.0.0:7301 --tls certs"};
   net::DaemonFlags flags;
-  return net::RunProgram(info, argc, argv, [&](net::Command& command) {
+  return RunProgram(info, argc, argv, [&](Command& command) {
     flags.AddTo(command);
     command.Action([&] { return RunProxy(flags); });
   });

@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "core/status_macros.h"
-#include "net/addresses.h"
-#include "net/clock.h"
+#include "net/daemon/addresses.h"
 #include "proxy/service.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/clock.h"
 
 namespace pushsum::proxy {
 namespace {
@@ -45,8 +45,8 @@ absl::Status Relay::Start() {
       net::LoadDeployment(flags_.config, flags_.addresses));
   const config::Cluster& cluster = deployment.cluster;
   if (!cluster.faults) {
-    net::Log(net::Level::kWarning, "no_faults", cluster.path,
-             " has no `faults` section, so agents will not use the proxy");
+    Log(Level::kWarning, "no_faults", cluster.path,
+        " has no `faults` section, so agents will not use the proxy");
   }
   endpoint_ = flags_.Override(cluster.proxy);
   net::ServerOptions options;
@@ -62,8 +62,8 @@ absl::Status Relay::Start() {
   options.window_bytes = 4096;
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
 
-  net::Log(net::Level::kInfo, "listening", "listening on ", server_->address(),
-           " for ", cluster.links.size(), " links of ", cluster.name);
+  Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
+      cluster.links.size(), " links of ", cluster.name);
   Configure(cluster);
   receiver_.Accept(*loop_);
   loop_->Start([this](Instant now) { return table_.Release(now); });
@@ -130,7 +130,7 @@ void Relay::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
         Refusal::kUnauthorized, sender,
         "it came with the certificate of " + caller.Describe());
   }
-  table_.Offer(*link, incoming_.round(), bytes, net::Now());
+  table_.Offer(*link, incoming_.round(), bytes, Now());
 }
 
 absl::StatusOr<v1::ProxyStatus> Relay::Update(

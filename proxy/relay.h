@@ -9,10 +9,10 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "net/daemon.h"
-#include "net/push_receiver.h"
-#include "net/refusals.h"
-#include "net/server.h"
+#include "net/daemon/daemon.h"
+#include "net/push/grpc/receiver.h"
+#include "net/push/refusals.h"
+#include "net/rpc/server.h"
 #include "proxy/link_table.h"
 
 namespace pushsum::proxy {
@@ -53,7 +53,7 @@ class Relay {
   net::PushReceiver receiver_;
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<net::Server> server_;
-  net::Loop* loop_ = nullptr;
+  Loop* loop_ = nullptr;
 };
 
 }  // namespace pushsum::proxy

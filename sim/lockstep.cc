@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "config/wiring.h"
-#include "sim/crew.h"
+#include "sim/thread_team.h"
 
 namespace pushsum::sim {
 namespace {
@@ -58,8 +58,8 @@ LockStep::LockStep(const config::Cluster& cluster,
                    std::vector<std::unique_ptr<Task>> tasks,
                    const LockStepOptions& options)
     : ids_(config::AgentIds(cluster)),
-      lanes_(cluster, options.seed.value_or(cluster.seed()), kRoundLength) {
-  crew_ = std::make_unique<Crew>(
+      links_(cluster, options.seed.value_or(cluster.seed()), kRoundLength) {
+  team_ = std::make_unique<ThreadTeam>(
       options.threads > 0 ? options.threads
                           : ChooseThreads(cluster, tasks[0]->width()));
 
@@ -83,7 +83,7 @@ LockStep::~LockStep() = default;
 
 void LockStep::Round() {
   ++rounds_;
-  crew_->Run(size(), [this](size_t begin, size_t end) { Advance(begin, end); });
+  team_->Run(size(), [this](size_t begin, size_t end) { Advance(begin, end); });
 }
 
 void LockStep::Advance(size_t begin, size_t end) {
@@ -98,7 +98,7 @@ void LockStep::Advance(size_t begin, size_t end) {
       // Other cores have read these, and take longest to give them back.
       Prefetch</*kToWrite=*/true>(&sending[i + 4], sizeof(StoredMessage));
     }
-    agents_[i].Receive(lanes_.Carry(i, rounds_, sent, room));
+    agents_[i].Receive(links_.Carry(i, rounds_, sent, room));
     sending[i].Assign(agents_[i].Tick(now));
   }
 }
@@ -110,7 +110,7 @@ std::vector<Report> LockStep::Reports() const {
     Report& report = reports.emplace_back(agents_[i].MakeReport());
     // A receiver learns of a loss from the next delivery; here it is known.
     if (agents_[i].options().protocol.algorithm == Algorithm::kPlain) {
-      report.lost_mass |= lanes_.ever_dropped(i);
+      report.lost_mass |= links_.ever_dropped(i);
     }
   }
   return reports;
@@ -130,7 +130,7 @@ bool LockStep::WorthJudging() const {
     if (agents_[i].window_since() == 0) return false;
     const std::span<const InLink> links = agents_[i].links();
     for (size_t link = 0; link < links.size(); ++link) {
-      const Agent& sender = agents_[lanes_.sender(i, link)];
+      const Agent& sender = agents_[links_.sender(i, link)];
       if (links[link].in_view &&
           links[link].applied_round < sender.window_since()) {
         return false;

@@ -14,11 +14,11 @@
 #include "core/agent.h"
 #include "core/faults.h"
 #include "core/verdict.h"
-#include "sim/lanes.h"
+#include "sim/lockstep_links.h"
 
 namespace pushsum::sim {
 
-class Crew;
+class ThreadTeam;
 
 struct LockStepOptions {
   // Replaces the cluster file's seed.
@@ -53,7 +53,7 @@ class LockStep {
   const Agent& agent(size_t i) const { return agents_[i]; }
 
   // Whether a link of the cluster passed its message in the last round.
-  bool delivered(Link link) const { return lanes_.delivered(link); }
+  bool delivered(Link link) const { return links_.delivered(link); }
 
   std::vector<Report> Reports() const;
   Verdict Judge() const { return Judge(Reports()); }
@@ -72,12 +72,12 @@ class LockStep {
 
   std::vector<std::string> ids_;
   std::vector<Agent> agents_;
-  Lanes lanes_;
+  LockStepLinks links_;
   // Messages by the parity of their round, so one pass can read and write.
   std::array<std::vector<StoredMessage>, 2> sent_;
   uint64_t rounds_ = 0;
   uint64_t next_judging_ = 0;
-  std::unique_ptr<Crew> crew_;
+  std::unique_ptr<ThreadTeam> team_;
 };
 
 }  // namespace pushsum::sim

@@ -1,9 +1,9 @@
 find_package(GTest CONFIG REQUIRED)
 find_package(rapidcheck CONFIG REQUIRED)
 
-# pushsum_tests(FOLDER library...) builds FOLDER/*.cc into FOLDER_tests.
+# pushsum_tests(FOLDER library...) builds the sources under FOLDER into FOLDER_tests.
 function(pushsum_tests folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   if(NOT sources)
     return()
   endif()
@@ -16,9 +16,12 @@ function(pushsum_tests folder)
   set_tests_properties(${folder} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-pushsum_tests(core pushsum::core)
+pushsum_tests(core pushsum::analysis)
 pushsum_tests(config pushsum::config)
-pushsum_tests(optimize pushsum::sim)
-pushsum_tests(analysis pushsum::sim)
+pushsum_tests(runtime pushsum::runtime)
+pushsum_tests(net pushsum::net)
 pushsum_tests(sim pushsum::sim)
-pushsum_tests(daemons pushsum::agentd pushsum::proxy pushsum::coordinator)
+pushsum_tests(analysis pushsum::analysis)
+pushsum_tests(agentd pushsum::agentd)
+pushsum_tests(proxy pushsum::proxy)
+pushsum_tests(coordinator pushsum::coordinator)

@@ -11,9 +11,9 @@
 #include <thread>
 #include <vector>
 
-#include "net/channel.h"
-#include "net/clock.h"
+#include "net/rpc/channel.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/clock.h"
 
 namespace pushsum {
 namespace {
@@ -44,17 +44,16 @@ double TimeAChange(int dimension, double value,
     return std::abs(Ask(*agent).estimate(0) / mean - 1) <= 1e-9;
   };
 
-  const Instant start = net::Now();
+  const Instant start = Now();
   grpc::ClientContext context;
   v1::InputsTaken taken;
   if (!agents[0]->SetInput(&context, input, &taken).ok()) std::exit(1);
   // Asking slows the agents, so ask one at a time, and pause for a twentieth of
   // the time so far.
   while (!std::ranges::all_of(agents, is_close)) {
-    std::this_thread::sleep_for(
-        std::max((net::Now() - start) / 20, Duration(1000)));
+    std::this_thread::sleep_for(std::max((Now() - start) / 20, Duration(1000)));
   }
-  return Seconds(net::Now() - start);
+  return Seconds(Now() - start);
 }
 
 }  // namespace

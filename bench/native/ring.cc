@@ -16,8 +16,8 @@
 #include "grpcpp/generic/async_generic_service.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/grpcpp.h"
-#include "net/clock.h"
-#include "net/process.h"
+#include "runtime/clock.h"
+#include "runtime/process.h"
 
 namespace pushsum {
 namespace {
@@ -28,7 +28,7 @@ class Meter {
   explicit Meter(double seconds) : seconds_(seconds) {}
 
   void Count() {
-    const Instant now = net::Now();
+    const Instant now = Now();
     if (start_ == Instant(0)) start_ = now + std::chrono::milliseconds(300);
     if (now < start_ || printed_) return;
     ++messages_;
@@ -136,8 +136,8 @@ void TcpRing(int own, int next, std::string bytes, Meter& meter) {
 int main(int argc, char** argv) {
   if (argc != 6) return 2;
   // As in the daemons of `pushsum up`.
-  pushsum::net::KeepFreedMemory();
-  pushsum::net::ScheduleAsBatch();
+  pushsum::KeepFreedMemory();
+  pushsum::ScheduleAsBatch();
   pushsum::Meter meter(std::stod(argv[5]));
   const std::string bytes(std::stoul(argv[4]), 'x');
   if (std::string(argv[1]) == "grpc") {

@@ -8,7 +8,7 @@
 
 #include "core/agent.h"
 #include "core/average.h"
-#include "net/push_codec.h"
+#include "net/push/codec.h"
 
 namespace pushsum {
 namespace {

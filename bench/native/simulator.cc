@@ -8,7 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "config/make_task.h"
+#include "config/file/reader.h"
+#include "config/task/make_task.h"
 #include "core/topologies.h"
 #include "sim/lockstep.h"
 

@@ -9,9 +9,9 @@
 #include <utility>
 
 #include "cli/certs/signing.h"
-#include "config/errors.h"
+#include "config/text/errors.h"
 #include "core/status_macros.h"
-#include "net/files.h"
+#include "runtime/files.h"
 
 namespace pushsum::cli {
 namespace {
@@ -67,7 +67,7 @@ class Issuer {
   absl::Status Write() const {
     for (const File& file : files_) {
       PUSHSUM_RETURN_IF_ERROR(
-          net::WriteAtomically(Path(file.name), file.text, file.mode));
+          WriteAtomically(Path(file.name), file.text, file.mode));
     }
     return absl::OkStatus();
   }
@@ -179,13 +179,13 @@ class Issuer {
 };
 
 // Two runs at once would each make a CA, and mix their files.
-absl::StatusOr<net::Descriptor> MakeAndLockFolder(const std::string& dir) {
+absl::StatusOr<Descriptor> MakeAndLockFolder(const std::string& dir) {
   std::error_code error;
   std::filesystem::create_directories(dir, error);
-  net::Descriptor folder(open(dir.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  Descriptor folder(open(dir.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (folder.valid() && flock(folder.get(), LOCK_EX) == 0) return folder;
   return config::Invalid("cannot use ", dir, " as a folder: ",
-                         error ? error.message() : net::LastError());
+                         error ? error.message() : LastError());
 }
 
 }  // namespace
@@ -202,7 +202,7 @@ absl::StatusOr<std::vector<Issued>> IssueCertificates(
   for (const config::AgentConfig& agent : cluster.agents) {
     identities.push_back(net::Identity::Agent(agent.id));
   }
-  PUSHSUM_ASSIGN_OR_RETURN(const net::Descriptor lock, MakeAndLockFolder(dir));
+  PUSHSUM_ASSIGN_OR_RETURN(const Descriptor lock, MakeAndLockFolder(dir));
   Issuer issuer(dir, options);
   std::vector<Issued> issued;
   PUSHSUM_ASSIGN_OR_RETURN(issued.emplace_back(), issuer.OpenAuthority());

@@ -10,7 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "config/cluster.h"
-#include "net/identity.h"
+#include "net/tls/identity.h"
 
 namespace pushsum::cli {
 

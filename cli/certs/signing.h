@@ -6,7 +6,7 @@
 #include <ctime>
 
 #include "absl/status/statusor.h"
-#include "net/certificate.h"
+#include "net/tls/certificate.h"
 
 namespace pushsum::cli {
 

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "cli/compose/services.h"
-#include "config/errors.h"
+#include "config/text/errors.h"
 #include "core/status_macros.h"
-#include "net/files.h"
+#include "runtime/files.h"
 
 namespace pushsum::cli {
 namespace {
@@ -19,7 +19,7 @@ using Path = std::filesystem::path;
 bool IsThere(const Path& path) { return access(path.c_str(), F_OK) == 0; }
 
 bool IsOurServicesFile(const Path& path) {
-  return net::ReadBytes(path).value_or("").starts_with(kServicesMark);
+  return ReadBytes(path).value_or("").starts_with(kServicesMark);
 }
 
 absl::Status CannotPrepare(const Path& path, const std::string& cause) {
@@ -32,18 +32,18 @@ absl::Status MakeFolderWithMode(const Path& path, mode_t mode) {
   std::filesystem::create_directories(path, error);
   if (error) return CannotPrepare(path, error.message());
   if (chmod(path.c_str(), mode) == 0) return absl::OkStatus();
-  return CannotPrepare(path, net::LastError());
+  return CannotPrepare(path, LastError());
 }
 
 absl::Status WriteContainerFile(const Path& path, const ContainerFile& file) {
   PUSHSUM_RETURN_IF_ERROR(MakeFolderWithMode(path.parent_path(), 0755));
   const mode_t mode = file.is_key ? 0600 : 0644;
-  PUSHSUM_RETURN_IF_ERROR(net::WriteAtomically(path, file.bytes, mode));
+  PUSHSUM_RETURN_IF_ERROR(WriteAtomically(path, file.bytes, mode));
   // Root hands its keys to the image's user. Anyone else becomes that user.
   const bool hand_over = file.is_key && geteuid() == 0;
   if (chmod(path.c_str(), mode) != 0 ||
       (hand_over && chown(path.c_str(), kImageUser, kImageUser) != 0)) {
-    return CannotPrepare(path, net::LastError());
+    return CannotPrepare(path, LastError());
   }
   return absl::OkStatus();
 }
@@ -64,7 +64,7 @@ absl::Status RemoveLeftovers(const Path& files, const std::set<Path>& wanted) {
                         file.extension() == ".crt" ||
                         file.extension() == ".key";
       if (ours && !wanted.contains(file) && unlink(file.c_str()) != 0) {
-        return CannotPrepare(file, net::LastError());
+        return CannotPrepare(file, LastError());
       }
     }
     rmdir(folder.c_str());  // Only if it is empty.
@@ -105,7 +105,7 @@ absl::Status WriteFolder(const Path& folder, const ContainerPlan& plan,
   if (error) return CannotPrepare(folder, error.message());
   // First, so that a run that fails later still marks the folder as ours.
   PUSHSUM_RETURN_IF_ERROR(
-      net::WriteAtomically(folder / ServicesFileName(options), services));
+      WriteAtomically(folder / ServicesFileName(options), services));
 
   // This keeps the host's other users out. Docker mounts what lies below it.
   const Path files = folder / "files";

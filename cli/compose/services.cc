@@ -5,8 +5,8 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "config/errors.h"
-#include "config/yaml_writer.h"
+#include "config/text/errors.h"
+#include "config/yaml/writer.h"
 #include "core/random.h"
 #include "core/status_macros.h"
 

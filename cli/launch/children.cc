@@ -12,8 +12,8 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
-#include "net/clock.h"
-#include "net/process.h"
+#include "runtime/clock.h"
+#include "runtime/process.h"
 
 namespace pushsum::cli {
 namespace {
@@ -30,8 +30,7 @@ std::vector<char*> NullEnded(std::vector<std::string>& words) {
 }
 
 std::vector<std::string> HoldingEnvironment(int hold) {
-  std::vector<std::string> variables = {
-      absl::StrCat(net::kHoldVariable, "=", hold)};
+  std::vector<std::string> variables = {absl::StrCat(kHoldVariable, "=", hold)};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     variables.emplace_back(*entry);
   }
@@ -46,7 +45,7 @@ std::vector<std::string> HoldingEnvironment(int hold) {
   // everything in order. Signals stay blocked until the daemon waits for them.
   setpgid(0, 0);
   setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
-  net::ScheduleAsBatch();
+  ScheduleAsBatch();
   fcntl(hold, F_SETFD, 0);
   const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
   dup2(nothing, STDIN_FILENO);
@@ -64,17 +63,17 @@ absl::Status Children::Start(const std::string& name,
                      .replace_filename(arguments[0]);
   if (access(arguments[0].c_str(), X_OK) != 0) {
     return absl::NotFoundError(
-        absl::StrCat("cannot run ", arguments[0], ": ", net::LastError(),
+        absl::StrCat("cannot run ", arguments[0], ": ", LastError(),
                      "; the four programs belong in one folder"));
   }
   const auto cannot_start = [&] {
     return absl::ResourceExhaustedError(
-        absl::StrCat("cannot start ", name, ": ", net::LastError()));
+        absl::StrCat("cannot start ", name, ": ", LastError()));
   };
   if (!hold_.read_end.valid()) {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0) return cannot_start();
-    hold_ = {net::Descriptor(ends[0]), net::Descriptor(ends[1])};
+    hold_ = {Descriptor(ends[0]), Descriptor(ends[1])};
   }
   std::vector<std::string> variables = HoldingEnvironment(hold_.read_end.get());
   const std::vector<char*> argv = NullEnded(arguments);
@@ -115,8 +114,8 @@ void Children::Stop() {
     kill(pid, SIGTERM);
     kill(pid, SIGCONT);
   }
-  for (const Instant deadline = net::Now() + kTimeToStop;
-       !running_.empty() && net::Now() < deadline;) {
+  for (const Instant deadline = Now() + kTimeToStop;
+       !running_.empty() && Now() < deadline;) {
     if (!Reap()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
   Kill();

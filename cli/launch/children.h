@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "net/files.h"
+#include "runtime/files.h"
 
 namespace pushsum::cli {
 
@@ -51,8 +51,8 @@ class Children {
 
  private:
   struct Pipe {
-    net::Descriptor read_end;
-    net::Descriptor write_end;
+    Descriptor read_end;
+    Descriptor write_end;
   };
 
   std::map<std::string, pid_t> running_;

@@ -7,11 +7,12 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "cli/launch/capacity.h"
-#include "config/make_task.h"
+#include "config/file/reader.h"
+#include "config/task/make_task.h"
 #include "core/status_macros.h"
-#include "net/clock.h"
-#include "net/daemon.h"
-#include "net/process.h"
+#include "net/daemon/daemon.h"
+#include "runtime/clock.h"
+#include "runtime/process.h"
 
 namespace pushsum::cli {
 namespace {
@@ -59,7 +60,7 @@ std::set<std::string> NamedPorts(const config::Cluster& cluster) {
 
 }  // namespace
 
-void LaunchFlags::AddTo(net::Command& command) {
+void LaunchFlags::AddTo(Command& command) {
   command.Argument("FILE", file, "The cluster file");
   command.Option("--tls DIR", tls_dir,
                  "Use mutual TLS, with the folder that `pushsum certs` made");
@@ -191,12 +192,12 @@ absl::Status Launcher::WriteBook() {
     const char* base = std::getenv("TMPDIR");
     std::string name = FirstOf({base ? base : "", "/tmp"}) + "/pushsum-XXXXXX";
     if (mkdtemp(name.data()) == nullptr) {
-      return absl::UnavailableError(absl::StrCat(
-          "cannot make ", name, ": ", net::LastError(), "; set TMPDIR"));
+      return absl::UnavailableError(absl::StrCat("cannot make ", name, ": ",
+                                                 LastError(), "; set TMPDIR"));
     }
     folder_ = name;
   }
-  return net::WriteAtomically(folder_ / "addresses.json", book_.ToJson());
+  return WriteAtomically(folder_ / "addresses.json", book_.ToJson());
 }
 
 std::vector<std::string> Launcher::CommandLine(
@@ -212,7 +213,7 @@ std::vector<std::string> Launcher::CommandLine(
                                    "--addresses",
                                    folder_ / "addresses.json",
                                    "--log-level",
-                                   net::LevelName(flags_.log.level)};
+                                   LevelName(flags_.log.level)};
   const auto add = [&](const char* flag, const std::string& value) {
     line.insert(line.end(), {flag, value});
   };
@@ -232,19 +233,19 @@ std::vector<std::string> Launcher::CommandLine(
 
 absl::Status Launcher::AwaitListening(const Plan& plan) {
   const std::string name = plan.identity.Describe();
-  for (const Instant deadline = net::Now() + kTimeToListen;
+  for (const Instant deadline = Now() + kTimeToListen;
        !net::IsListening(plan.address);) {
     if (const auto exit = children_.Reap()) {
       return {exit->code == 2 ? absl::StatusCode::kInvalidArgument
                               : absl::StatusCode::kAborted,
               absl::StrCat(exit->name, " ", exit->how)};
     }
-    const int signal = net::WaitForSignal(std::chrono::milliseconds(2));
+    const int signal = WaitForSignal(std::chrono::milliseconds(2));
     if (signal != 0 && signal != SIGCHLD) {
       std::raise(signal);  // It stays held, for `up` to stop on after a reload.
       return absl::CancelledError("interrupted");
     }
-    if (net::Now() > deadline) {
+    if (Now() > deadline) {
       return absl::DeadlineExceededError(name + " did not start to listen");
     }
   }

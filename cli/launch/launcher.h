@@ -12,18 +12,18 @@
 #include "absl/status/status.h"
 #include "cli/launch/children.h"
 #include "config/cluster.h"
-#include "net/addresses.h"
-#include "net/command.h"
-#include "net/identity.h"
-#include "net/log.h"
+#include "net/daemon/addresses.h"
 #include "net/port.h"
+#include "net/tls/identity.h"
+#include "runtime/command.h"
+#include "runtime/log.h"
 
 namespace pushsum::cli {
 
 struct LaunchFlags {
   std::string file;
   std::string tls_dir;
-  net::LogOptions log{.level = net::Level::kWarning};
+  LogOptions log{.level = Level::kWarning};
 
   // A cluster that stays is given metrics, a dashboard, those addresses of its
   // file that are on loopback, and the usual ports where they are free.
@@ -33,7 +33,7 @@ struct LaunchFlags {
   std::string dashboard;
   std::string state_dir;
 
-  void AddTo(net::Command& command);
+  void AddTo(Command& command);
 };
 
 // Use on the main thread alone. Its processes stop when it goes.
@@ -75,7 +75,7 @@ class Launcher {
   bool usual_ports_ = false;
   std::set<std::string> named_ports_;  // By the cluster file.
   std::filesystem::path folder_;
-  std::map<std::string, net::Descriptor> reserved_;
+  std::map<std::string, Descriptor> reserved_;
   Children children_;
 };
 

@@ -5,13 +5,13 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "cli/output/text.h"
+#include "cli/output/words.h"
 #include "cli/report/plot.h"
 #include "cli/report/style.h"
-#include "cli/text.h"
-#include "cli/words.h"
-#include "config/describe_task.h"
-#include "config/errors.h"
-#include "config/values.h"
+#include "config/task/describe_task.h"
+#include "config/text/errors.h"
+#include "config/text/values.h"
 
 namespace pushsum::cli {
 namespace {

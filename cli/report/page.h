@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "analysis/experiments.h"
 #include "config/cluster.h"
-#include "sim/analysis/experiments.h"
 
 namespace pushsum::cli {
 

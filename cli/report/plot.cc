@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "cli/words.h"
+#include "cli/output/words.h"
 
 namespace pushsum::cli {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "sim/analysis/experiments.h"
+#include "analysis/experiments.h"
 
 namespace pushsum::cli {
 

@@ -2,16 +2,16 @@
 
 #include <utility>
 
-#include "config/values.h"
+#include "config/text/values.h"
 #include "coordinator/dashboard/gate.h"
 #include "coordinator/dashboard/proxy_client.h"
 #include "coordinator/dashboard/recorder.h"
 #include "coordinator/dashboard/web_files.h"
 #include "core/status_macros.h"
-#include "net/http_server.h"
-#include "net/log.h"
-#include "net/metrics.h"
+#include "net/http/server.h"
+#include "net/status/metrics.h"
 #include "nlohmann/json.hpp"
+#include "runtime/log.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -77,8 +77,7 @@ class WebDashboard final : public Dashboard {
                            : ErrorResponse(response.status());
     };
     PUSHSUM_ASSIGN_OR_RETURN(server_, net::ServeHttp(std::move(options)));
-    net::Log(net::Level::kInfo, "dashboard", "dashboard at http://",
-             server_->address());
+    Log(Level::kInfo, "dashboard", "dashboard at http://", server_->address());
     return absl::OkStatus();
   }
 
@@ -110,16 +109,16 @@ class WebDashboard final : public Dashboard {
 
   absl::StatusOr<net::HttpResponse> Change(const net::HttpRequest& request) {
     if (absl::Status admitted = gate_.AdmitChange(request); !admitted.ok()) {
-      net::Log(net::Level::kWarning, "control_refused",
-               "the dashboard refused a change: ", admitted.message());
+      Log(Level::kWarning, "control_refused",
+          "the dashboard refused a change: ", admitted.message());
       return admitted;
     }
     PUSHSUM_ASSIGN_OR_RETURN(const FaultChange change,
                              ParseFaultChange(request.body));
     const absl::StatusOr<v1::ProxyStatus> links = proxy_.Apply(change);
     if (links.ok()) {
-      net::Log(net::Level::kInfo, "control", "the dashboard changed ",
-               change.set.sender(), " -> ", change.set.recipient());
+      Log(Level::kInfo, "control", "the dashboard changed ",
+          change.set.sender(), " -> ", change.set.recipient());
     }
     return FaultsResponse(links);
   }

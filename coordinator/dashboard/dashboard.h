@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "coordinator/observer.h"
-#include "net/security.h"
+#include "net/tls/security.h"
 
 namespace pushsum::coordinator {
 

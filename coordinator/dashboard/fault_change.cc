@@ -1,10 +1,10 @@
 #include "coordinator/dashboard/fault_change.h"
 
-#include "config/errors.h"
 #include "config/fault_values.h"
-#include "config/values.h"
+#include "config/text/errors.h"
+#include "config/text/values.h"
 #include "core/status_macros.h"
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 #include "nlohmann/json.hpp"
 
 namespace pushsum::coordinator {

@@ -6,8 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "config/errors.h"
-#include "config/text.h"
+#include "config/text/errors.h"
+#include "config/text/text.h"
 #include "core/status_macros.h"
 #include "net/port.h"
 

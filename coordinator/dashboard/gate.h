@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "net/http_server.h"
+#include "net/http/server.h"
 
 namespace pushsum::coordinator {
 

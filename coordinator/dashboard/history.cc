@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 #include "nlohmann/json.hpp"
 
 namespace pushsum::coordinator {

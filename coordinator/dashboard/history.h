@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "net/status_json.h"
+#include "net/status/json.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::coordinator {

@@ -2,9 +2,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/status_macros.h"
-#include "net/channel.h"
-#include "net/clock.h"
+#include "net/rpc/channel.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/clock.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -42,7 +42,7 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
                                                   const Request& request) {
   PUSHSUM_ASSIGN_OR_RETURN(const std::string address, Address());
   grpc::ClientContext context;
-  context.set_deadline(net::After(kProxyPatience));
+  context.set_deadline(After(kProxyPatience));
 
   std::unique_lock lock(mutex_);
   if (stopped_) return absl::UnavailableError("the coordinator is stopping");

@@ -11,7 +11,7 @@
 #include "absl/status/statusor.h"
 #include "coordinator/dashboard/fault_change.h"
 #include "coordinator/observer.h"
-#include "net/security.h"
+#include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace grpc {

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "absl/time/clock.h"
-#include "net/clock.h"
-#include "net/status_codec.h"
+#include "net/status/codec.h"
 #include "nlohmann/json.hpp"
+#include "runtime/clock.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -46,7 +46,7 @@ Recorder::~Recorder() {
 
 net::Json Recorder::Look(const History::Query& query) {
   std::unique_lock lock(mutex_);
-  watched_until_ = net::Now() + kLookLasts;
+  watched_until_ = Now() + kLookLasts;
   const Observer::StatusPtr status = latest_;
   net::Json history = history_.ToJson(query);
   lock.unlock();
@@ -58,7 +58,7 @@ net::Json Recorder::Look(const History::Query& query) {
 void Recorder::Run() {
   std::unique_lock lock(mutex_);
   while (!stopped_) {
-    const bool watched = net::Now() < watched_until_;
+    const bool watched = Now() < watched_until_;
     const uint64_t seen = latest_ ? latest_->sequence() : 0;
     lock.unlock();
     Observer::StatusPtr status =

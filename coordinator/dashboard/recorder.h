@@ -10,7 +10,7 @@
 #include "coordinator/dashboard/history.h"
 #include "coordinator/observer.h"
 #include "core/time.h"
-#include "net/status_json.h"
+#include "net/status/json.h"
 
 namespace pushsum::coordinator {
 

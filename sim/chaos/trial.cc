@@ -4,12 +4,12 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "config/errors.h"
+#include "config/text/errors.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"
 #include "core/topologies.h"
 #include "sim/chaos/auditor.h"
-#include "sim/chaos/gremlin.h"
+#include "sim/chaos/fault_injector.h"
 
 namespace pushsum::sim {
 namespace {
@@ -115,9 +115,9 @@ class Trial {
         cluster_(ChooseCluster(options, random_)),
         problem_(ChooseKind(options, random_), cluster_.agents.size(), random_),
         world_(WithPlant(cluster_), random_.Next()),
-        gremlin_(cluster_, world_, problem_, random_,
-                 options.plant == Plant::kSameIncarnation),
-        auditor_(world_, problem_, gremlin_.inputs(),
+        injector_(cluster_, world_, problem_, random_,
+                  options.plant == Plant::kSameIncarnation),
+        auditor_(world_, problem_, injector_.inputs(),
                  config::AgentIds(cluster_)) {
     PlantBug(options.plant, world_, auditor_);
   }
@@ -126,7 +126,7 @@ class Trial {
     TrialResult result;
     Say(config::Concat(world_.size(), " agents, ", cluster_.links.size(),
                        " links, ", problem_.name(),
-                       gremlin_.heals() ? ", healing" : ", fixed"));
+                       injector_.heals() ? ", healing" : ", fixed"));
     result.status = Storm(result.faults);
     if (result.status.ok()) result.status = Calm();
     if (!result.status.ok()) Say(std::string(result.status.message()));
@@ -171,13 +171,13 @@ class Trial {
                                               random_.Uniform());
       if (wait < 1) world_.RunUntil(next);
       while (world_.now() < next) PUSHSUM_RETURN_IF_ERROR(Look().status());
-      Say(gremlin_.Strike());
+      Say(injector_.Strike());
     }
     return absl::OkStatus();
   }
 
   absl::Status Calm() {
-    Say(gremlin_.Relent());
+    Say(injector_.Relent());
     const auto expected = TrueParts(cluster_, world_);
     const Instant deadline = world_.now() + 10 * cluster_.protocol.give_up +
                              std::chrono::seconds(60);
@@ -200,7 +200,7 @@ class Trial {
   const config::Cluster cluster_;
   const ChaosProblem problem_;
   World world_;
-  Gremlin gremlin_;
+  FaultInjector injector_;
   Auditor auditor_;
   State state_ = State::kConverging;
 };

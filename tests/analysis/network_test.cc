@@ -1,5 +1,5 @@
+#include "analysis/checkup.h"
 #include "core/topologies.h"
-#include "sim/analysis/checkup.h"
 #include "tests/analysis/support.h"
 
 namespace pushsum::analysis {

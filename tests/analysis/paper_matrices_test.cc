@@ -3,8 +3,8 @@
 
 #include <cmath>
 
+#include "analysis/matrix_run.h"
 #include "core/topologies.h"
-#include "sim/analysis/matrix_run.h"
 #include "tests/analysis/support.h"
 
 namespace pushsum::analysis {

@@ -3,9 +3,9 @@
 
 #include <cmath>
 
+#include "analysis/matrix_run.h"
 #include "core/optimize/dual_averaging.h"
 #include "core/topologies.h"
-#include "sim/analysis/matrix_run.h"
 #include "tests/analysis/support.h"
 
 namespace pushsum::analysis {

@@ -1,4 +1,4 @@
-// Small clusters for the tests of sim/analysis/.
+// Small clusters for the tests of analysis/.
 
 #ifndef PUSHSUM_TESTS_ANALYSIS_SUPPORT_H_
 #define PUSHSUM_TESTS_ANALYSIS_SUPPORT_H_
@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "config/cluster.h"
-#include "config/make_task.h"
+#include "config/task/make_task.h"
 #include "core/random.h"
 
 namespace pushsum::analysis {

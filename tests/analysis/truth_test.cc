@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "analysis/averaging.h"
+#include "analysis/market.h"
+#include "analysis/optimum.h"
+#include "analysis/sweep.h"
 #include "core/topologies.h"
-#include "sim/analysis/averaging.h"
-#include "sim/analysis/market.h"
-#include "sim/analysis/optimum.h"
-#include "sim/analysis/sweep.h"
 #include "tests/analysis/support.h"
 
 namespace pushsum::analysis {

@@ -15,8 +15,9 @@
 
 #include "absl/status/statusor.h"
 #include "config/cluster.h"
-#include "config/errors.h"
-#include "config/topology_section.h"
+#include "config/file/reader.h"
+#include "config/file/topology_section.h"
+#include "config/text/errors.h"
 
 namespace pushsum::config {
 

@@ -1,9 +1,10 @@
 // A cluster file is refused by name, or is valid and survives being rewritten.
 
 #include "config/cluster.h"
-#include "config/cluster_writer.h"
-#include "config/text.h"
-#include "config/yaml.h"
+#include "config/file/reader.h"
+#include "config/file/writer.h"
+#include "config/text/text.h"
+#include "config/yaml/yaml.h"
 #include "tests/fuzz/require.h"
 
 namespace pushsum::config {

@@ -1,6 +1,6 @@
 // An edge list, GraphML or GML file is refused by name, or is consistent.
 
-#include "config/graph_file.h"
+#include "config/graph/graph_file.h"
 #include "tests/fuzz/require.h"
 
 namespace pushsum::config {

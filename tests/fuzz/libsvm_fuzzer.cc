@@ -5,10 +5,10 @@
 #include <numeric>
 #include <optional>
 
-#include "config/dataset_labels.h"
-#include "config/dataset_table.h"
-#include "config/libsvm.h"
-#include "config/text.h"
+#include "config/data/labels.h"
+#include "config/data/libsvm.h"
+#include "config/data/table_rows.h"
+#include "config/text/text.h"
 #include "core/optimize/vectors.h"
 #include "tests/fuzz/require.h"
 

@@ -12,11 +12,12 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "agentd/inbox.h"
-#include "config/make_task.h"
+#include "config/file/reader.h"
+#include "config/task/make_task.h"
 #include "config/wiring.h"
-#include "net/log.h"
-#include "net/push_codec.h"
-#include "net/push_receiver.h"
+#include "net/push/codec.h"
+#include "net/push/grpc/receiver.h"
+#include "runtime/log.h"
 #include "tests/fuzz/require.h"
 
 namespace pushsum {
@@ -149,9 +150,9 @@ void Play(const config::Cluster& cluster, FuzzedDataProvider& input) {
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static const auto clusters = [] {
-    pushsum::net::LogOptions quiet;
-    quiet.level = pushsum::net::Level::kError;
-    pushsum::net::ConfigureLog(quiet);
+    pushsum::LogOptions quiet;
+    quiet.level = pushsum::Level::kError;
+    pushsum::ConfigureLog(quiet);
     return pushsum::ClustersToFuzz();
   }();
   FuzzedDataProvider input(data, size);

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "config/input_file.h"
-#include "config/inputs.h"
-#include "config/text.h"
+#include "config/file/inputs.h"
+#include "config/table/input_file.h"
+#include "config/text/text.h"
 #include "tests/fuzz/require.h"
 
 namespace pushsum::config {

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "config/file/reader.h"
 #include "core/average.h"
 
 namespace pushsum::sim {

@@ -1,0 +1,1 @@
+pushsum_library(analysis pushsum::sim)

@@ -1,0 +1,74 @@
+#include "analysis/checkup.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/market.h"
+#include "core/status_macros.h"
+
+namespace pushsum::analysis {
+namespace {
+
+// A simulated link takes some 200 bytes.
+constexpr size_t kMostLinksToForecast = 4'000'000;
+
+// The cluster once it has given up on its dead links.
+config::Cluster WithoutDeadLinks(config::Cluster cluster, Checkup& found) {
+  cluster.protocol.membership = MembershipMode::kFixed;
+  if (!cluster.faults) return cluster;
+  const size_t links = cluster.links.size();
+  for (const Link& link : std::exchange(cluster.links, {})) {
+    const double share = DeliveryShare(cluster.faults->For(link));
+    found.mean_loss += 1 - share;
+    (share > 0 ? cluster.links : found.dead_links).push_back(link);
+    if (share == 0) cluster.faults->links.erase(link);
+  }
+  found.mean_loss /= std::max<size_t>(links, 1);
+  return cluster;
+}
+
+std::string ObstacleToForecast(const config::Cluster& cluster,
+                               const Checkup& found, bool connected) {
+  if (!connected) return "the links that deliver do not join all agents";
+  if (cluster.protocol.algorithm == Algorithm::kPlain && found.mean_loss > 0) {
+    return "`algorithm: plain` is biased under loss; use `convergent`";
+  }
+  if (!found.dead_links.empty() &&
+      (cluster.protocol.membership == MembershipMode::kFixed ||
+       cluster.agents.size() > kMaxHealingAgents)) {
+    return "fixed membership waits for ever on a dead link";
+  }
+  if (!found.starvation.agents.empty()) return "some agents starve for weight";
+  if (cluster.links.size() > kMostLinksToForecast) {
+    return "too many links to simulate here; `pushsum sim` can";
+  }
+  return "";
+}
+
+}  // namespace
+
+absl::StatusOr<Checkup> CheckUp(config::Cluster& cluster) {
+  Checkup found;
+  PUSHSUM_ASSIGN_OR_RETURN(found.needs, SurveyWhatIsHere(cluster));
+  PUSHSUM_ASSIGN_OR_RETURN(const Averaging averaging, Averaging::Of(cluster));
+  found.tolerance = averaging.tolerance();
+  found.stand_in = averaging.stand_in();
+  if (cluster.task.kind == config::TaskKind::kDispatch && found.needs.empty()) {
+    found.infeasible = std::string(ClearingPrices(cluster).status().message());
+  }
+
+  const size_t agents = cluster.agents.size();
+  found.shape = MeasureShape(agents, cluster.links);
+  found.cuts = FindCuts(agents, cluster.links);
+
+  const config::Cluster live = WithoutDeadLinks(cluster, found);
+  const bool connected = IsStronglyConnected(agents, live.links);
+  if (connected) found.starvation = FindStarvation(live);
+  found.why_no_forecast = ObstacleToForecast(cluster, found, connected);
+  if (found.why_no_forecast.empty()) {
+    found.forecast = ForecastRounds(live, averaging);
+  }
+  return found;
+}
+
+}  // namespace pushsum::analysis

@@ -1,0 +1,46 @@
+// All that `pushsum check` finds out about a valid cluster.
+
+#ifndef PUSHSUM_ANALYSIS_CHECKUP_H_
+#define PUSHSUM_ANALYSIS_CHECKUP_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "analysis/cuts.h"
+#include "analysis/forecast.h"
+#include "analysis/needs.h"
+#include "analysis/shape.h"
+#include "analysis/starvation.h"
+#include "config/cluster.h"
+
+namespace pushsum::analysis {
+
+struct Checkup {
+  std::vector<Need> needs;
+  // Of the links as configured.
+  Shape shape;
+  Cuts cuts;
+  // The share of messages that are lost, averaged over the links.
+  double mean_loss = 0;
+  // Links whose faults let nothing through. What follows is without them.
+  std::vector<Link> dead_links;
+  Starvation starvation;
+
+  // For an average to `tolerance`, of stand-ins where the file has no inputs.
+  std::optional<Forecast> forecast;
+  std::string why_no_forecast;
+  double tolerance = 0;
+  bool stand_in = false;
+
+  // Why a dispatch has no answer with the demands in the file, if so.
+  std::string infeasible;
+};
+
+// Validates the cluster's inputs and data first, as SurveyWhatIsHere does.
+absl::StatusOr<Checkup> CheckUp(config::Cluster& cluster);
+
+}  // namespace pushsum::analysis
+
+#endif  // PUSHSUM_ANALYSIS_CHECKUP_H_

@@ -1,0 +1,39 @@
+// The comparisons that `pushsum report` makes for a cluster file.
+
+#ifndef PUSHSUM_ANALYSIS_EXPERIMENTS_H_
+#define PUSHSUM_ANALYSIS_EXPERIMENTS_H_
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "analysis/sweep.h"
+#include "config/cluster.h"
+
+namespace pushsum::analysis {
+
+struct Experiment {
+  // "average", "minimize" or "dispatch", after "sample-" if the problem is made
+  // up and only the network is the file's.
+  std::string key;
+  std::string title;
+  // Paragraphs on the problem, and on how the truth was found.
+  std::vector<std::string> about;
+  std::string measure;  // What the errors are.
+  double goal = 0;      // An error that counts as having arrived.
+  double floor = 0;     // Smaller errors are not told apart.
+  bool log_rounds = false;
+  std::vector<Panel> panels;
+};
+
+// The file's own task first. Then, on its network, whatever that did not show
+// of the three averaging algorithms and the optimizers. `starting` is told each
+// title in turn.
+absl::StatusOr<std::vector<Experiment>> RunExperiments(
+    config::Cluster cluster, const SweepOptions& options,
+    const std::function<void(const std::string&)>& starting);
+
+}  // namespace pushsum::analysis
+
+#endif  // PUSHSUM_ANALYSIS_EXPERIMENTS_H_

@@ -1,0 +1,28 @@
+// Waiting for a running cluster's answer.
+
+#ifndef PUSHSUM_CLI_CLIENT_AWAIT_H_
+#define PUSHSUM_CLI_CLIENT_AWAIT_H_
+
+#include <atomic>
+
+#include "cli/client/client.h"
+#include "cli/output/result.h"
+
+namespace pushsum::cli {
+
+struct AwaitFlags {
+  ResultFlags result;
+  Duration timeout = std::chrono::seconds(60);
+  bool partial = false;
+
+  void AddTo(Command& command);
+};
+
+// Shows progress until the cluster converges, is hopeless or runs out of time,
+// and then the result. Fails unless it converged.
+absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
+                         const std::atomic<bool>* cancelled = nullptr);
+
+}  // namespace pushsum::cli
+
+#endif  // PUSHSUM_CLI_CLIENT_AWAIT_H_

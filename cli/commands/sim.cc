@@ -1,0 +1,167 @@
+// pushsum sim.
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <sstream>
+#include <utility>
+
+#include "cli/commands/commands.h"
+#include "cli/output/progress.h"
+#include "cli/output/result.h"
+#include "cli/output/text.h"
+#include "config/file/reader.h"
+#include "config/task/make_task.h"
+#include "config/text/values.h"
+#include "core/status_macros.h"
+#include "net/rpc/cost_client.h"
+#include "net/status/codec.h"
+#include "runtime/clock.h"
+#include "runtime/files.h"
+#include "sim/lockstep.h"
+
+namespace pushsum::cli {
+namespace {
+
+struct SimFlags {
+  std::string file;
+  std::optional<uint64_t> rounds;
+  uint64_t max_rounds = 1'000'000;
+  std::optional<uint64_t> seed;
+  uint64_t threads = 0;
+  std::string trace;
+  ResultFlags result;
+};
+
+// Beyond this, a list of links is too long to read and too large to hold.
+constexpr size_t kMostLinksInStatus = 100'000;
+
+v1::ClusterStatus StatusOf(const sim::LockStep& sim,
+                           const config::Cluster& cluster) {
+  std::vector<Report> reports = sim.Reports();
+  const Verdict verdict = sim.Judge(reports);
+  const bool with_links = cluster.links.size() <= kMostLinksInStatus;
+  std::vector<v1::AgentStatus> agents;
+  agents.reserve(reports.size());
+  for (Report& report : reports) {
+    if (!with_links) report.links = std::vector<LinkReport>();
+    agents.push_back(net::EncodeReport(report, /*with_evidence=*/false));
+  }
+  return net::AssembleStatus(cluster, verdict, std::move(agents), with_links);
+}
+
+// Writes each agent's w, z and estimate at the end of every round.
+class Trace {
+ public:
+  Trace(const std::string& path, size_t dimension)
+      : path_(path), file_(OpenToWrite(path)), estimate_(dimension) {
+    text_ << "round,agent,w";
+    for (const char* name : {",z", ",estimate"}) {
+      for (size_t c = 0; c < dimension; ++c) text_ << name << c;
+    }
+    text_ << '\n';
+  }
+
+  void Add(const sim::LockStep& sim) {
+    for (size_t i = 0; i < sim.size(); ++i) {
+      const Agent& agent = sim.agent(i);
+      agent.task().Estimate(agent.mass(), 0, estimate_);
+      text_ << sim.rounds() << ',' << CsvText(agent.options().id);
+      Put(agent.mass().w());
+      for (size_t c = 0; c < estimate_.size(); ++c) Put(agent.mass().z(c));
+      for (double value : estimate_) Put(value);
+      text_ << '\n';
+    }
+  }
+
+  // Unless `all` is set, waits until there is enough to be worth a write.
+  absl::Status Write(bool all) {
+    if (!all && text_.view().size() < (1 << 16)) return absl::OkStatus();
+    return WriteTo(file_, path_, std::exchange(text_, {}).view());
+  }
+
+ private:
+  void Put(double value) { text_ << ',' << config::FormatNumber(value); }
+
+  std::string path_;
+  Descriptor file_;
+  std::ostringstream text_;
+  std::vector<double> estimate_;
+};
+
+absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
+                     const SimFlags& flags) {
+  std::optional<Trace> trace;
+  if (!flags.trace.empty()) {
+    trace.emplace(flags.trace, sim.agent(0).task().dimension());
+    PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/true));
+  }
+
+  Progress progress(stderr);
+  Instant next_progress = Now() + std::chrono::seconds(1);
+  while (sim.rounds() < flags.rounds.value_or(flags.max_rounds)) {
+    sim.Round();
+    if (trace) {
+      trace->Add(sim);
+      PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/false));
+    }
+    if (!flags.rounds && sim.Finished()) break;
+    if (sim.rounds() % 16 != 0 || Now() < next_progress) continue;
+    const Instant before = Now();
+    progress.Show(StatusOf(sim, cluster));
+    next_progress = Now() + std::max<Duration>(std::chrono::milliseconds(250),
+                                               20 * (Now() - before));
+  }
+  return trace ? trace->Write(/*all=*/true) : absl::OkStatus();
+}
+
+absl::Status Simulate(const SimFlags& flags) {
+  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
+                           config::LoadCluster(flags.file));
+  PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
+  PUSHSUM_ASSIGN_OR_RETURN(auto tasks,
+                           config::MakeTasks(cluster, net::MakeCostDialer({})));
+  ExplainChoices(cluster);
+  if (cluster.protocol.membership == MembershipMode::kHeal &&
+      tasks.size() > kMaxHealingAgents) {
+    std::fprintf(stderr,
+                 "membership is fixed, as no more than %zu agents can heal\n",
+                 kMaxHealingAgents);
+  }
+  sim::LockStep sim(
+      cluster, std::move(tasks),
+      {.seed = flags.seed, .threads = std::min<size_t>(flags.threads, 256)});
+  PUSHSUM_RETURN_IF_ERROR(Advance(sim, cluster, flags));
+
+  const v1::ClusterStatus status = StatusOf(sim, cluster);
+  PUSHSUM_RETURN_IF_ERROR(ShowResult(status, flags.result));
+  if (flags.rounds || status.state() == v1::STATE_CONVERGED)
+    return absl::OkStatus();
+  return NotConverged(status, Counted(sim.rounds(), "round"));
+}
+
+}  // namespace
+
+void AddSim(Command& program) {
+  Command command = program.Sub(
+      "sim", "Run a cluster in one process, in the paper's lock step",
+      "pushsum sim cluster.yaml\n"
+      "pushsum sim cluster.yaml --rounds 20 --seed 3 --trace rounds.csv");
+  auto flags = std::make_shared<SimFlags>();
+  command.Argument("FILE", flags->file, "The cluster file");
+  command.Option("--rounds N", flags->rounds,
+                 "Run exactly N rounds, converged or not");
+  command.Option("--max-rounds N", flags->max_rounds,
+                 "Without --rounds, give up after this many");
+  command.Option("--seed S", flags->seed,
+                 "Replaces the seed of the file's faults");
+  command.Option("--threads N", flags->threads,
+                 "0 uses every core that helps; the results are the same");
+  command.Option(
+      "--trace FILE", flags->trace,
+      "Write every agent's w, z and estimate in every round, as CSV");
+  flags->result.AddTo(command);
+  command.Action([=] { return Simulate(*flags); });
+}
+
+}  // namespace pushsum::cli

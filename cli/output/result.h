@@ -1,0 +1,44 @@
+// A cluster's status as the result of a command.
+
+#ifndef PUSHSUM_CLI_OUTPUT_RESULT_H_
+#define PUSHSUM_CLI_OUTPUT_RESULT_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+#include "config/cluster.h"
+#include "pushsum/v1/status.pb.h"
+#include "runtime/command.h"
+
+namespace pushsum::cli {
+
+struct ResultFlags {
+  bool json = false;
+  std::string output;
+
+  void AddTo(Command& command);
+
+  // The coordinates that are needed of each vector; 0 for all.
+  uint32_t max_coordinates() const { return json || !output.empty() ? 0 : 16; }
+};
+
+// Says on standard error which method `auto` took, and why.
+void ExplainChoices(const config::Cluster& cluster);
+
+// The status for people.
+std::string DescribeStatus(const v1::ClusterStatus& status);
+
+// One line, such as "converging  round 31  spread 2.1e-05".
+std::string Headline(const v1::ClusterStatus& status);
+
+// Prints the status and saves its estimate, as the flags ask.
+absl::Status ShowResult(const v1::ClusterStatus& status,
+                        const ResultFlags& flags);
+
+// The error of a command that was to end with an answer, and did not.
+absl::Status NotConverged(const v1::ClusterStatus& status,
+                          const std::string& limit);
+
+}  // namespace pushsum::cli
+
+#endif  // PUSHSUM_CLI_OUTPUT_RESULT_H_

@@ -1,0 +1,61 @@
+// Agents' inputs from outside the `agents` list: a table, or their index.
+
+#ifndef PUSHSUM_CONFIG_FILE_INPUTS_H_
+#define PUSHSUM_CONFIG_FILE_INPUTS_H_
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "config/cluster.h"
+#include "config/file/roster.h"
+#include "config/text/errors.h"
+
+namespace pushsum::config {
+
+// Checks that inputs are of one length, and small enough to be summed.
+class InputChecker {
+ public:
+  // An agent without an input passes. Errors have no place.
+  absl::Status Check(const AgentConfig& agent) {
+    return Check(agent, agent.input);
+  }
+
+  // The same for an input that comes from elsewhere.
+  absl::Status Check(const AgentConfig& agent, std::span<const double> input);
+
+ private:
+  std::string first_id_;
+  size_t dimension_ = 0;
+};
+
+struct InputRow {
+  std::string id;
+  std::vector<double> input;
+  size_t line = 0;
+};
+
+struct InputTable {
+  std::string path;
+  std::vector<InputRow> rows;
+};
+
+// Decoded text with an id, then a column for each coordinate.
+absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
+                                           const std::string& path);
+
+// For a cluster whose agents nothing else names.
+absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster);
+
+// Gives each row to its agent. An agent may have no row, but not two.
+absl::Status AssignInputs(InputTable table, Roster& roster);
+
+// Gives the k-th agent the input k.
+absl::Status AssignIndexInputs(Place place, Roster& roster);
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_FILE_INPUTS_H_

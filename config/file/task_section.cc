@@ -1,0 +1,220 @@
+#include "config/file/task_section.h"
+
+#include "config/file/agents_section.h"
+#include "config/file/data_section.h"
+#include "config/file/objective_section.h"
+#include "config/method.h"
+#include "core/status_macros.h"
+
+namespace pushsum::config {
+namespace {
+
+// In the order of TaskKind.
+std::vector<std::string> TaskKindNames() {
+  return {"average", "minimize", "dispatch"};
+}
+
+absl::StatusOr<double> ReadTolerance(const Yaml& value, TaskKind kind) {
+  const double least = kind == TaskKind::kAverage ? 1e-14 : 1e-12;
+  PUSHSUM_ASSIGN_OR_RETURN(const double tolerance, value.Number());
+  if (tolerance >= least && tolerance <= 1) return tolerance;
+  return value.Error("tolerance is ", value.text(), "; write ", least, " to 1");
+}
+
+absl::Status ReadAverageKeys(const Yaml& section, Protocol& protocol) {
+  if (const Yaml* cost = section.Find("cost")) {
+    return cost->Error("an average has no `cost`; add `kind: minimize`");
+  }
+  PUSHSUM_RETURN_IF_ERROR(
+      section.CheckKeys({"kind", "algorithm", "tolerance"}));
+  if (const Yaml* algorithm = section.Find("algorithm")) {
+    PUSHSUM_ASSIGN_OR_RETURN(const size_t index,
+                             algorithm->Choice(AveragingAlgorithms()));
+    protocol.algorithm = static_cast<Algorithm>(index);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadMinimizeKeys(const Yaml& section, TaskConfig& task) {
+  PUSHSUM_RETURN_IF_ERROR(
+      section.CheckKeys({"kind", "algorithm", "cost", "data", "set", "step",
+                         "tolerance", "rounds", "features", "classes"}));
+  PUSHSUM_ASSIGN_OR_RETURN(const Yaml* cost, section.Require("cost"));
+  PUSHSUM_RETURN_IF_ERROR(ReadCost(*cost, task));
+  PUSHSUM_RETURN_IF_ERROR(ReadDataKeys(section, task));
+  if (const Yaml* set = section.Find("set")) {
+    PUSHSUM_ASSIGN_OR_RETURN(task.regularizer.set, ReadSet(*set));
+  }
+  if (const Yaml* step = section.Find("step")) {
+    PUSHSUM_ASSIGN_OR_RETURN(task.step, ReadPositiveDatum(*step));
+  }
+  const Yaml* algorithm = section.Find("algorithm");
+  if (algorithm != nullptr) {
+    PUSHSUM_ASSIGN_OR_RETURN(const size_t index,
+                             algorithm->Choice(MethodNames()));
+    task.method = static_cast<Method>(index);
+  }
+  return (algorithm ? algorithm : cost)->place().Locate(CheckMethod(task));
+}
+
+absl::StatusOr<Generator> ReadGenerator(const Yaml& map) {
+  PUSHSUM_RETURN_IF_ERROR(map.CheckKeys({"quadratic", "linear", "min", "max"}));
+  Generator generator;
+  PUSHSUM_ASSIGN_OR_RETURN(const Yaml* quadratic, map.Require("quadratic"));
+  PUSHSUM_ASSIGN_OR_RETURN(generator.quadratic, ReadPositiveDatum(*quadratic));
+  if (const Yaml* linear = map.Find("linear")) {
+    PUSHSUM_ASSIGN_OR_RETURN(generator.linear, ReadDatum(*linear));
+  }
+  if (const Yaml* min = map.Find("min")) {
+    PUSHSUM_ASSIGN_OR_RETURN(generator.min, ReadDatum(*min));
+  }
+  PUSHSUM_ASSIGN_OR_RETURN(const Yaml* max, map.Require("max"));
+  PUSHSUM_ASSIGN_OR_RETURN(generator.max, ReadDatum(*max));
+  if (generator.min <= generator.max) return generator;
+  return max->Error("max is ", max->text(), ", under min; swap or fix them");
+}
+
+// Refuses an agent's keys that the task would not use.
+absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
+  const bool dispatch = task.kind == TaskKind::kDispatch;
+  const auto from = [&](CostSource source) {
+    return task.kind == TaskKind::kMinimize && task.source == source;
+  };
+  const bool point =
+      task.kind == TaskKind::kAverage || from(CostSource::kDistance);
+  constexpr const char* kWithInput = "an average, a dispatch or `distance`";
+  const struct {
+    const char* key;
+    bool applies;
+    const char* owner;
+  } rules[] = {
+      {"demand", dispatch, "`kind: dispatch`"},
+      {"generator", dispatch, "`kind: dispatch`"},
+      {"data", from(CostSource::kData), "`kind: minimize` with a loss on data"},
+      {"cost-service", from(CostSource::kService), "`loss: custom`"},
+      {"weight", point, "an average or the `distance` loss"},
+      {"input", point || dispatch, kWithInput},
+      {"input-file", point || dispatch, kWithInput}};
+  for (const auto& rule : rules) {
+    const Yaml* value = entry.Find(rule.key);
+    if (value == nullptr || rule.applies) continue;
+    return value->Error("`", rule.key, "` is only for ", rule.owner,
+                        "; remove it, or change the task");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<std::string> AveragingAlgorithms() {
+  return {"plain", "robust", "convergent"};
+}
+
+absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
+  TaskConfig& config = cluster.task;
+  if (const Yaml* kind = task.Find("kind")) {
+    PUSHSUM_ASSIGN_OR_RETURN(const size_t index, kind->Choice(TaskKindNames()));
+    config.kind = static_cast<TaskKind>(index);
+  }
+  if (const Yaml* tolerance = task.Find("tolerance")) {
+    PUSHSUM_ASSIGN_OR_RETURN(config.tolerance,
+                             ReadTolerance(*tolerance, config.kind));
+  }
+  if (config.kind == TaskKind::kAverage) {
+    return ReadAverageKeys(task, cluster.protocol);
+  }
+  if (const Yaml* rounds = task.Find("rounds")) {
+    PUSHSUM_ASSIGN_OR_RETURN(config.rounds, rounds->Count(1, 4'000'000'000));
+  }
+  if (config.kind == TaskKind::kMinimize) return ReadMinimizeKeys(task, config);
+  return task.CheckKeys({"kind", "tolerance", "rounds"});
+}
+
+std::vector<std::string> AgentTaskKeys() {
+  return {"data", "cost-service", "demand", "generator"};
+}
+
+absl::Status ReadAgentTask(const Yaml& entry, const TaskConfig& task,
+                           AgentConfig& agent) {
+  PUSHSUM_RETURN_IF_ERROR(CheckAgentKeysApply(entry, task));
+  LocalProblem& problem = agent.problem;
+  if (const Yaml* data = entry.Find("data")) {
+    if (!task.data_file.empty()) {
+      return data->Error("the task has a data file for all agents; give ",
+                         "either that, or each agent its own");
+    }
+    PUSHSUM_ASSIGN_OR_RETURN(problem.data_file, data->Path());
+  }
+  if (const Yaml* service = entry.Find("cost-service")) {
+    PUSHSUM_ASSIGN_OR_RETURN(problem.cost_service, ReadAddress(*service));
+  }
+  if (const Yaml* demand = entry.Find("demand")) {
+    PUSHSUM_ASSIGN_OR_RETURN(problem.demand, ReadDatum(*demand));
+  }
+  if (const Yaml* generator = entry.Find("generator")) {
+    PUSHSUM_ASSIGN_OR_RETURN(problem.generator, ReadGenerator(*generator));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckTaskSection(const Yaml& root, Cluster& cluster) {
+  const TaskConfig& task = cluster.task;
+  const Yaml* inputs = root.Find("inputs");
+  if (inputs && task.kind == TaskKind::kMinimize &&
+      task.source != CostSource::kDistance) {
+    return inputs->Error("the ", LossName(task),
+                         " loss uses no `inputs`; remove them");
+  }
+  for (const AgentConfig& agent : cluster.agents) {
+    if (agent.problem.demand == 0 || agent.input.empty()) continue;
+    return root.Find("agents")->Error(
+        Quoted(agent.id), " has both a demand and an input, which in a ",
+        "dispatch are the same thing; keep one");
+  }
+  return absl::OkStatus();
+}
+
+YamlValue WriteTaskSection(const Cluster& cluster) {
+  const TaskConfig& task = cluster.task;
+  YamlValue section = YamlValue::Map();
+  section.Set("kind",
+              YamlValue::Text(TaskKindNames()[static_cast<size_t>(task.kind)]));
+  if (task.kind == TaskKind::kAverage) {
+    const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
+    section.Set("algorithm", YamlValue::Text(AveragingAlgorithms()[algorithm]));
+  } else if (task.kind == TaskKind::kMinimize) {
+    section.Set("algorithm", YamlValue::Text(MethodName(task.method)))
+        .Set("cost", WriteCost(task));
+    WriteDataKeys(task, section);
+    const FeasibleSet& set = task.regularizer.set;
+    if (set.compact()) section.Set("set", WriteSet(set));
+    if (task.step) section.Set("step", YamlValue::Number(*task.step));
+  }
+  if (task.tolerance) {
+    section.Set("tolerance", YamlValue::Number(*task.tolerance));
+  }
+  if (task.rounds) section.Set("rounds", YamlValue::Count(*task.rounds));
+  return section;
+}
+
+void WriteAgentTask(const AgentConfig& agent, YamlValue& entry) {
+  const LocalProblem& problem = agent.problem;
+  if (!problem.data_file.empty()) {
+    entry.Set("data", YamlValue::Text(problem.data_file));
+  }
+  if (!problem.cost_service.empty()) {
+    entry.Set("cost-service", YamlValue::Text(problem.cost_service));
+  }
+  if (problem.demand != 0) {
+    entry.Set("demand", YamlValue::Number(problem.demand));
+  }
+  if (!problem.generator) return;
+  YamlValue generator = YamlValue::Map().OnOneLine();
+  generator.Set("quadratic", YamlValue::Number(problem.generator->quadratic))
+      .Set("linear", YamlValue::Number(problem.generator->linear))
+      .Set("min", YamlValue::Number(problem.generator->min))
+      .Set("max", YamlValue::Number(problem.generator->max));
+  entry.Set("generator", std::move(generator));
+}
+
+}  // namespace pushsum::config

@@ -1,0 +1,105 @@
+#include "config/table/input_file.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "config/text/errors.h"
+#include "config/text/limits.h"
+#include "config/text/local_number.h"
+#include "config/text/text.h"
+#include "config/text/values.h"
+#include "core/status_macros.h"
+
+namespace pushsum::config {
+namespace {
+
+// Reads numbers line by line. With one row there are no neighbours to show what
+// a comma means, so this is stricter than a table.
+class InputFileReader {
+ public:
+  InputFileReader(std::string_view text, std::string_view path)
+      : place_{path}, bracketed_(Trim(text).starts_with('[')) {}
+
+  absl::Status ReadLine(std::string_view line) {
+    ++place_.line;
+    line = Trim(line.substr(0, line.find('#')));
+    if (bracketed_ && line.starts_with('[')) line.remove_prefix(1);
+    if (bracketed_ && line.ends_with(']')) {
+      line.remove_suffix(1);
+      closed_ = true;
+    }
+    line = Trim(line);
+    PUSHSUM_ASSIGN_OR_RETURN(const char separator, SeparatorOf(line));
+    while (!line.empty()) {
+      const size_t end = std::min(line.find(separator), line.size());
+      PUSHSUM_RETURN_IF_ERROR(ReadCell(Trim(line.substr(0, end))));
+      line.remove_prefix(std::min(end + 1, line.size()));
+      if (separator == ' ') line = Trim(line);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<double>> Finish() && {
+    place_.line = 0;
+    if (bracketed_ && !closed_) return place_.Error("the closing ] is missing");
+    if (numbers_.empty()) {
+      return place_.Error("the file has no number; write one per coordinate");
+    }
+    return std::move(numbers_);
+  }
+
+ private:
+  absl::StatusOr<char> SeparatorOf(std::string_view line) const {
+    for (char separator : {';', '\t'}) {
+      if (line.find(separator) != line.npos) return separator;
+    }
+    if (line.find(',') == line.npos) return ' ';
+    if (!bracketed_ && line.size() < 64 && !line.ends_with(',') &&
+        IsLocalNumber(line) && std::ranges::count(line, ',') == 1) {
+      return place_.Error(Quoted(line), " could be one number or two; use a ",
+                          "decimal point, or put a space after the comma");
+    }
+    return ',';
+  }
+
+  absl::Status ReadCell(std::string_view cell) {
+    if (numbers_.size() == kMaxDimension) {
+      return place_.Error("there are more numbers than the limit of ",
+                          kMaxDimension);
+    }
+    if (cell.empty()) return place_.Error("a value is empty; fill it in");
+    const bool decimal_comma = cell.find(',') != cell.npos;
+    PUSHSUM_ASSIGN_OR_RETURN(
+        numbers_.emplace_back(),
+        place_.Locate(decimal_comma
+                          ? ParseLocalNumber(cell, /*decimal_comma=*/false)
+                          : ParseNumber(cell)));
+    return absl::OkStatus();
+  }
+
+  Place place_;
+  bool bracketed_;
+  bool closed_ = false;
+  std::vector<double> numbers_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
+                                                   std::string_view path) {
+  InputFileReader reader(text, path);
+  while (!text.empty()) {
+    const size_t end = std::min(text.find('\n'), text.size());
+    PUSHSUM_RETURN_IF_ERROR(reader.ReadLine(text.substr(0, end)));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return std::move(reader).Finish();
+}
+
+absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path) {
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
+                           ReadText(path, kMaxInputFileBytes));
+  return ParseInputFile(text, path);
+}
+
+}  // namespace pushsum::config

@@ -1,0 +1,23 @@
+// An agent's own input file: a bare list of numbers, across or down.
+
+#ifndef PUSHSUM_CONFIG_TABLE_INPUT_FILE_H_
+#define PUSHSUM_CONFIG_TABLE_INPUT_FILE_H_
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace pushsum::config {
+
+// One number for each coordinate.
+absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path);
+
+// ReadInputFile, for decoded text.
+absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
+                                                   std::string_view path);
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_TABLE_INPUT_FILE_H_

@@ -1,0 +1,135 @@
+#include "config/task/make_task.h"
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "config/data/survey.h"
+#include "config/file/inputs.h"
+#include "config/method.h"
+#include "config/task/costs.h"
+#include "config/text/errors.h"
+#include "config/text/values.h"
+#include "core/average.h"
+#include "core/optimize/dispatch.h"
+#include "core/status_macros.h"
+
+namespace pushsum::config {
+namespace {
+
+using Tasks = std::vector<std::unique_ptr<Task>>;
+
+OptimizerOptions OptionsOfTask(const TaskConfig& task, size_t dimension) {
+  return {.dimension = dimension,
+          .regularizer = task.regularizer,
+          .tolerance = ToleranceOf(task),
+          // A step means something else to each method.
+          .step = task.method == Method::kAuto ? std::nullopt : task.step,
+          .rounds = task.rounds};
+}
+
+absl::StatusOr<Costs> MakeSolvableCosts(const Cluster& cluster,
+                                        std::optional<uint32_t> only,
+                                        const CostDialer& dial) {
+  PUSHSUM_ASSIGN_OR_RETURN(Costs made, MakeCosts(cluster, only, dial));
+  PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(made.task)));
+  return made;
+}
+
+absl::StatusOr<std::unique_ptr<Task>> MakeDispatch(const Cluster& cluster,
+                                                   const AgentConfig& agent) {
+  auto task =
+      std::make_unique<Dispatch>(agent.problem.generator, agent.problem.demand,
+                                 OptionsOfTask(cluster.task, /*dimension=*/1));
+  if (agent.input.empty() && agent.input_file.empty()) return task;
+  PUSHSUM_ASSIGN_OR_RETURN(const auto demand, InputOf(cluster, agent));
+  const absl::Status taken = task->SetInput(demand);
+  if (taken.ok()) return task;
+  return Place{cluster.path}.Error("the demand of ", Quoted(agent.id), ": ",
+                                   taken.message());
+}
+
+absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
+                                   std::optional<uint32_t> only,
+                                   const CostDialer& dial) {
+  Tasks tasks;
+  if (cluster.task.kind == TaskKind::kMinimize) {
+    PUSHSUM_ASSIGN_OR_RETURN(Costs made,
+                             MakeSolvableCosts(cluster, only, dial));
+    for (std::shared_ptr<Cost>& cost : made.costs) {
+      tasks.push_back(MakeOptimizer(ChosenMethod(made.task), std::move(cost),
+                                    OptionsOfTask(made.task, made.dimension)));
+    }
+    return tasks;
+  }
+  InputChecker inputs;
+  const std::span agents(cluster.agents);
+  for (const AgentConfig& agent : only ? agents.subspan(*only, 1) : agents) {
+    if (cluster.task.kind == TaskKind::kDispatch) {
+      PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
+                               MakeDispatch(cluster, agent));
+    } else {
+      PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, agent));
+      PUSHSUM_RETURN_IF_ERROR(
+          Place{cluster.path}.Locate(inputs.Check(agent, input)));
+      tasks.push_back(std::make_unique<Average>(std::move(input), agent.weight,
+                                                ToleranceOf(cluster.task)));
+    }
+  }
+  return tasks;
+}
+
+}  // namespace
+
+absl::Status SurveyData(Cluster& cluster) {
+  if (cluster.task.kind == TaskKind::kMinimize &&
+      cluster.task.source == CostSource::kData) {
+    PUSHSUM_ASSIGN_OR_RETURN(TaskConfig task, SurveyFiles(cluster));
+    PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(task)));
+    cluster.task = std::move(task);
+    return absl::OkStatus();
+  }
+  if (cluster.task.kind == TaskKind::kMinimize) {
+    const auto dial_nothing = [](const std::string&) { return nullptr; };
+    PUSHSUM_ASSIGN_OR_RETURN(const Costs made,
+                             MakeSolvableCosts(cluster, {}, dial_nothing));
+    cluster.task = made.task;
+    return absl::OkStatus();
+  }
+  const auto generates = [](const AgentConfig& agent) {
+    return agent.problem.generator.has_value();
+  };
+  if (cluster.task.kind == TaskKind::kDispatch &&
+      std::ranges::none_of(cluster.agents, generates)) {
+    return Place{cluster.path}.Error(
+        "no agent has a generator; give one `generator: {quadratic: 0.004, "
+        "linear: 2, min: 0, max: 200}`");
+  }
+  return MakeTasks(cluster).status();
+}
+
+absl::StatusOr<std::unique_ptr<Task>> MakeTask(const Cluster& cluster,
+                                               uint32_t agent,
+                                               const CostDialer& dial) {
+  PUSHSUM_ASSIGN_OR_RETURN(Tasks tasks, MakeTasksFor(cluster, agent, dial));
+  return std::move(tasks[0]);
+}
+
+absl::StatusOr<Tasks> MakeTasks(const Cluster& cluster,
+                                const CostDialer& dial) {
+  return MakeTasksFor(cluster, {}, dial);
+}
+
+double ToleranceOf(const TaskConfig& task) {
+  if (task.tolerance) return *task.tolerance;
+  if (task.kind != TaskKind::kMinimize) return 1e-9;
+  const Method method = ChosenMethod(task);
+  if (method == Method::kDualAveraging) {
+    // A sum of distances is flat near its minimum, so it needs less.
+    return task.source == CostSource::kDistance ? 0.02 : 0.05;
+  }
+  return method == Method::kDualTracking ? 1e-3 : 1e-8;
+}
+
+}  // namespace pushsum::config

@@ -1,0 +1,78 @@
+// The `task` section of a cluster file, and each agent's part in it.
+
+#ifndef PUSHSUM_CONFIG_TASK_CONFIG_H_
+#define PUSHSUM_CONFIG_TASK_CONFIG_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/optimize/generator.h"
+#include "core/optimize/loss.h"
+#include "core/optimize/regularizer.h"
+
+namespace pushsum::config {
+
+enum class TaskKind : uint8_t { kAverage, kMinimize, kDispatch };
+
+enum class Method : uint8_t {
+  kAuto,
+  kDualAveraging,  // The paper's Algorithm 4.
+  kDualTracking,
+  kGradientTracking,
+  kNewton,
+};
+
+// Where an agent's share of the objective comes from.
+enum class CostSource : uint8_t {
+  kData,      // A loss over its rows.
+  kDistance,  // The distance to its input.
+  kService,   // Its cost service.
+};
+
+// How the rows of a shared file are dealt out, in runs of equal length.
+enum class Split : uint8_t { kEven, kByLabel };
+
+struct TaskConfig {
+  TaskKind kind = TaskKind::kAverage;
+  // Unset for the default, which depends on the method: see ToleranceOf.
+  std::optional<double> tolerance;
+
+  // The rest is for `minimize`, and `rounds` for `dispatch` too.
+  Method method = Method::kAuto;
+  CostSource source = CostSource::kData;
+  Loss loss;
+  Regularizer regularizer;
+  std::optional<double> step;
+  std::optional<uint64_t> rounds;
+
+  // One file for all agents; empty where each has its own.
+  std::string data_file;
+  Split split = Split::kEven;
+  // The name or number (from 1) of a table's label column; empty for the last.
+  std::string label;
+  // Further columns that are no features, named in the same way.
+  std::vector<std::string> ignore;
+  // Whether LIBSVM indices count from 0.
+  bool zero_based = false;
+
+  // Facts about the pooled data: declared, given by flags, or found by
+  // SurveyData. `classes` is the negative label, then the positive; it stays
+  // empty for labels 0/1 and -1/+1, which need no agreement.
+  std::optional<size_t> features;
+  std::vector<std::string> classes;
+};
+
+// What one agent brings to a `minimize` or `dispatch` task.
+struct LocalProblem {
+  std::string data_file;
+  std::string cost_service;  // HOST:PORT.
+  double demand = 0;
+  std::optional<Generator> generator;
+};
+
+}  // namespace pushsum::config
+
+#endif  // PUSHSUM_CONFIG_TASK_CONFIG_H_

@@ -1,0 +1,179 @@
+#include "net/push/grpc/sender.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "grpcpp/generic/generic_stub.h"
+#include "net/limits.h"
+#include "net/port.h"
+#include "runtime/clock.h"
+#include "runtime/log.h"
+
+namespace pushsum::net {
+namespace {
+
+using std::chrono_literals::operator""ms;
+using std::chrono_literals::operator""s;
+
+constexpr Duration kShortestBackoff = 10ms;
+constexpr Duration kLongestBackoff = 250ms;
+// Peers start in any order, so a short outage is no cause for a warning.
+constexpr Duration kOutageWorthAWarning = 5s;
+
+}  // namespace
+
+Destination PushDestination(std::string address, Identity identity,
+                            const Protocol& protocol) {
+  return {std::move(address), std::move(identity),
+          std::clamp<Duration>(protocol.give_up / 12, 1s, 600s)};
+}
+
+// One call of Peer.Push, with at most one operation outstanding.
+class PushSender::Stream {
+ public:
+  explicit Stream(PushSender& owner)
+      : owner_(&owner),
+        loop_(owner.loop_),
+        channel_(net::Dial(owner.destination_, owner.security_)),
+        call_(grpc::GenericStub(channel_).PrepareCall(
+            &context_, "/pushsum.v1.Peer/Push", loop_.queue())) {
+    call_->StartCall(loop_.Tag(on_done_));
+  }
+
+  bool busy() const { return busy_; }
+
+  void Write(const grpc::ByteBuffer& message) {
+    busy_ = true;
+    call_->Write(message, loop_.Tag(on_done_));
+  }
+
+  // The owner hears no more of it.
+  static void Abandon(Stream*& pointer) {
+    Stream* stream = std::exchange(pointer, nullptr);
+    if (stream == nullptr) return;
+    stream->owner_ = nullptr;
+    stream->context_.TryCancel();
+    if (!stream->busy_) stream->Finish();
+  }
+
+ private:
+  void Done(bool ok) {
+    if (!ok || owner_ == nullptr) return Finish();
+    busy_ = false;
+    if (owner_->open_ != this) owner_->Opened(this);
+    owner_->WriteNext();
+  }
+
+  void Finish() {
+    busy_ = true;
+    call_->Finish(&status_, loop_.Tag(on_finished_));
+  }
+
+  void Finished() {
+    if (owner_ != nullptr) owner_->Ended(this, status_);
+    delete this;
+  }
+
+  PushSender* owner_;
+  Loop& loop_;
+  std::shared_ptr<grpc::Channel> channel_;
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call_;
+  grpc::Status status_;
+  bool busy_ = true;
+  Loop::Handler on_done_ = [this](bool ok) { Done(ok); };
+  Loop::Handler on_finished_ = [this](bool /*ok*/) { Finished(); };
+};
+
+PushSender::PushSender(Loop& loop, Security security, Destination destination)
+    : loop_(loop),
+      security_(std::move(security)),
+      destination_(std::move(destination)),
+      down_since_(Now()) {}
+
+PushSender::~PushSender() {
+  Stream::Abandon(open_);
+  Stream::Abandon(first_attempt_);
+  Stream::Abandon(second_attempt_);
+}
+
+void PushSender::Send(const grpc::ByteBuffer& message) {
+  if (open_ != nullptr && !open_->busy()) return open_->Write(message);
+  while (!waiting_.empty() &&
+         (waiting_.size() >= backlog_ ||
+          waiting_.size() * message.Length() > kMaxQueuedBytes)) {
+    waiting_.pop_front();
+    ++superseded_;
+  }
+  waiting_.push_back(message);
+  // A link that has nothing to carry is never dialled.
+  if (!open_ && !first_attempt_ && !second_attempt_ && !next_dial_) Dial();
+}
+
+void PushSender::WriteNext() {
+  if (waiting_.empty()) return;
+  open_->Write(waiting_.front());
+  waiting_.pop_front();
+}
+
+bool PushSender::congested() const { return open_ != nullptr && open_->busy(); }
+
+void PushSender::DialAt(Instant when) {
+  next_dial_ = std::make_shared<Loop::Timer>([this] { Dial(); });
+  loop_.At(when, next_dial_);
+}
+
+void PushSender::Dial() {
+  next_dial_.reset();
+  if (first_attempt_ == nullptr && second_attempt_ == nullptr) {
+    first_attempt_ = new Stream(*this);
+  } else {
+    if (first_attempt_ == nullptr) std::swap(first_attempt_, second_attempt_);
+    Stream::Abandon(second_attempt_);
+    second_attempt_ = new Stream(*this);
+  }
+  // Nobody moves away from loopback: there a hanging dial means a busy machine,
+  // which more dials would only slow.
+  if (!IsLoopback(destination_.address)) DialAt(Now() + destination_.patience);
+}
+
+void PushSender::Opened(Stream* stream) {
+  open_ = stream;
+  next_dial_.reset();
+  for (Stream** attempt : {&first_attempt_, &second_attempt_}) {
+    if (*attempt == stream) *attempt = nullptr;
+    Stream::Abandon(*attempt);
+  }
+  opened_at_ = Now();
+  Log(std::exchange(warned_, false) ? Level::kInfo : Level::kDebug, "connected",
+      "connected to ", destination_.identity.Describe(), " at ",
+      destination_.address);
+}
+
+void PushSender::Ended(Stream* stream, const grpc::Status& status) {
+  const Instant now = Now();
+  // Asked at every failure, since the cause takes a while to find.
+  const std::string cause = ExplainFailure(destination_, security_, status);
+  if (stream == open_) {
+    down_since_ = now;
+    // A peer that ends every stream at once must not be dialled in a spin.
+    if (now - opened_at_ > kLongestBackoff) backoff_ = Duration(0);
+    const bool ordinary = status.error_code() == grpc::UNAVAILABLE ||
+                          status.error_code() == grpc::CANCELLED;
+    Log(ordinary ? Level::kInfo : Level::kWarning, "disconnected",
+        "the stream to ", destination_.identity.Describe(),
+        " ended: ", status.error_message());
+  } else if (now - down_since_ > kOutageWorthAWarning &&
+             !std::exchange(warned_, true)) {
+    Log(Level::kWarning, "unreachable", "cannot reach ",
+        destination_.identity.Describe(), " at ", destination_.address,
+        ", and will keep trying: ", cause);
+  }
+  for (Stream** slot : {&open_, &first_attempt_, &second_attempt_}) {
+    if (*slot == stream) *slot = nullptr;
+  }
+  backoff_ = std::clamp(backoff_ * 3 / 2, kShortestBackoff, kLongestBackoff);
+  DialAt(now + backoff_);
+}
+
+}  // namespace pushsum::net

@@ -1,0 +1,63 @@
+#include "net/push/refusals.h"
+
+#include "absl/strings/str_cat.h"
+#include "runtime/clock.h"
+#include "runtime/log.h"
+
+namespace pushsum::net {
+namespace {
+
+constexpr std::array<const char*, 8> kRefusalNames = {
+    "malformed",       "unauthorized", "other_cluster", "other_recipient",
+    "not_a_neighbour", "other_task",   "wrong_size",    "not_finite"};
+
+constexpr Duration kComplaintLasts = std::chrono::seconds(5);
+constexpr size_t kMostComplaints = 16;
+
+// Cuts between characters, since a status must stay valid UTF-8.
+std::string Shortened(const std::string& text, size_t most) {
+  if (text.size() <= most) return text;
+  while (most > 0 && (text[most] & 0xc0) == 0x80) --most;
+  return text.substr(0, most) + "...";
+}
+
+}  // namespace
+
+void Refusals::Note(Refusal cause, const std::string& sender,
+                    const std::string& why) {
+  const auto index = static_cast<size_t>(cause);
+  ++counts_[index];
+  const Instant now = Now();
+  std::erase_if(complaints_, [&](const auto& entry) {
+    return now - entry.second.last > kComplaintLasts;
+  });
+  const std::string name = Shortened(sender, 200);
+  const std::string text = absl::StrCat("refused a message from '", name,
+                                        "': ", Shortened(why, 800));
+  const auto known = complaints_.find(name);
+  // A sender that goes on as before has been logged already.
+  if (known == complaints_.end() || known->second.text != text) {
+    Log(Level::kWarning, kRefusalNames[index], text);
+  }
+  if (known != complaints_.end() || complaints_.size() < kMostComplaints) {
+    complaints_[name] = {text, now};
+  }
+}
+
+void Refusals::Count(
+    google::protobuf::Map<std::string, uint64_t>& counts) const {
+  for (size_t i = 0; i < counts_.size(); ++i) {
+    counts[kRefusalNames[i]] = counts_[i];
+  }
+}
+
+std::vector<std::string> Refusals::Recent() const {
+  std::vector<std::string> texts;
+  for (const auto& [sender, complaint] : complaints_) {
+    if (Now() - complaint.last <= kComplaintLasts)
+      texts.push_back(complaint.text);
+  }
+  return texts;
+}
+
+}  // namespace pushsum::net

@@ -1,0 +1,121 @@
+#include "net/status/json.h"
+
+#include <map>
+#include <vector>
+
+#include "config/fault_values.h"
+#include "config/text/values.h"
+#include "net/status/codec.h"
+#include "nlohmann/json.hpp"
+
+namespace pushsum::net {
+namespace {
+
+template <typename Repeated>
+Json JsonList(const Repeated& items) {
+  return std::vector<typename Repeated::value_type>(items.begin(), items.end());
+}
+
+Json NonZeroCounts(const google::protobuf::Map<std::string, uint64_t>& counts) {
+  std::map<std::string, uint64_t> sorted(counts.begin(), counts.end());
+  std::erase_if(sorted, [](const auto& entry) { return entry.second == 0; });
+  return sorted;
+}
+
+Json AgentJson(const v1::AgentStatus& agent) {
+  Json out = {{"id", agent.id()},
+              {"up", agent.up()},
+              {"members", agent.members()},
+              {"estimate", JsonList(agent.estimate())}};
+  if (!agent.address().empty()) out["address"] = agent.address();
+  if (agent.has_allocation()) out["allocation"] = agent.allocation();
+  if (agent.has_objective()) out["objective"] = agent.objective();
+  if (agent.has_optimality()) out["optimality"] = agent.optimality();
+  if (!agent.iterate().empty()) out["iterate"] = JsonList(agent.iterate());
+  if (!agent.warnings().empty()) out["warnings"] = JsonList(agent.warnings());
+  if (!agent.failure().empty()) out["failure"] = agent.failure();
+  if (!agent.up()) return out;
+  out["stale"] = agent.stale();
+  out["rounds"] = agent.rounds();
+  out["part"] = agent.part();
+  // As text, since many JSON readers round numbers this large.
+  out["epoch"] = std::to_string(agent.epoch());
+  out["at_rest"] = agent.at_rest();
+  out["starved"] = agent.starved();
+  if (!agent.refused().empty()) out["refused"] = NonZeroCounts(agent.refused());
+  return out;
+}
+
+Json LinkJson(const v1::LinkStatus& link) {
+  const char* state = link.state() == v1::LINK_STATE_HEARD     ? "heard"
+                      : link.state() == v1::LINK_STATE_SILENT  ? "silent"
+                      : link.state() == v1::LINK_STATE_AWAITED ? "awaited"
+                                                               : "unknown";
+  return {{"from", link.sender()},
+          {"to", link.recipient()},
+          {"state", state},
+          {"received", link.received()},
+          {"missed", link.missed()},
+          {"loss", link.loss()},
+          {"silence_seconds", link.silence_seconds()}};
+}
+
+Json FaultsJson(const v1::Faults& faults) {
+  Json out = Json::object();
+  for (const auto& [key, value] : config::FormatFaults(DecodeFaults(faults))) {
+    out[key] = value;
+  }
+  if (faults.has_loss()) out["loss"] = faults.loss();
+  if (faults.has_burst()) out["burst"] = faults.burst();
+  if (faults.has_duplicate()) out["duplicate"] = faults.duplicate();
+  if (faults.has_max_gap()) out["max-gap"] = faults.max_gap();
+  return out;
+}
+
+}  // namespace
+
+Json ToJson(const v1::ClusterStatus& status) {
+  Json out = {{"state", StateName(status.state())},
+              {"reason", status.reason()},
+              {"name", status.name()},
+              {"task", status.task()},
+              {"rounds", status.rounds()},
+              {"spread", status.spread()},
+              {"tolerance", status.tolerance()},
+              {"members", status.members()},
+              {"missing", JsonList(status.missing())},
+              {"estimate", JsonList(status.estimate())}};
+  if (!status.sum().empty()) out["sum"] = JsonList(status.sum());
+  if (status.has_objective()) out["objective"] = status.objective();
+  if (status.has_optimality()) out["optimality"] = status.optimality();
+  Json& agents = out["agents"] = Json::array();
+  for (const auto& agent : status.agents()) agents.push_back(AgentJson(agent));
+  Json& links = out["links"] = Json::array();
+  for (const auto& link : status.links()) links.push_back(LinkJson(link));
+  return out;
+}
+
+Json ToJson(const v1::ProxyStatus& status) {
+  Json links = Json::array();
+  for (const v1::ProxyLink& link : status.links()) {
+    links.push_back({{"from", link.sender()},
+                     {"to", link.recipient()},
+                     {"faults", FaultsJson(link.faults())},
+                     {"cut", link.cut()},
+                     {"offered", link.offered()},
+                     {"duplicated", link.duplicated()},
+                     {"dropped", link.dropped()},
+                     {"overflowed", link.overflowed()},
+                     {"held", link.held()},
+                     {"forwarded", link.forwarded()},
+                     {"superseded", link.superseded()}});
+  }
+  return {{"links", std::move(links)},
+          {"refused", NonZeroCounts(status.refused())}};
+}
+
+std::string ToText(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace pushsum::net

@@ -1,0 +1,59 @@
+// Whole files in and out, for the programs.
+
+#ifndef PUSHSUM_RUNTIME_FILES_H_
+#define PUSHSUM_RUNTIME_FILES_H_
+
+#include <sys/types.h>
+#include <unistd.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "absl/status/statusor.h"
+
+namespace pushsum {
+
+// Closes a file descriptor when it goes.
+class Descriptor {
+ public:
+  explicit Descriptor(int fd = -1) : fd_(fd) {}
+  Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(fd_, other.fd_);
+    return *this;
+  }
+  ~Descriptor() {
+    if (fd_ >= 0) close(fd_);
+  }
+
+  int get() const { return fd_; }
+  bool valid() const { return fd_ >= 0; }
+
+ private:
+  int fd_;
+};
+
+// The text of errno.
+std::string LastError();
+
+// config::ReadBytes, for files that have no limit of their own.
+absl::StatusOr<std::string> ReadBytes(const std::string& path);
+
+// Empties a file, but carries on in one that is open already, as /dev/stdout
+// is.
+Descriptor OpenToWrite(const std::string& path);
+
+// Writes all of the bytes to the result, or says why not, even if it is
+// invalid.
+absl::Status WriteTo(const Descriptor& file, const std::string& path,
+                     std::string_view bytes);
+
+// Leaves either the old file or the whole new one, even across a power cut or
+// on a full disk. A device or a pipe is simply written to.
+absl::Status WriteAtomically(const std::string& path, std::string_view bytes,
+                             mode_t mode = 0666);
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_RUNTIME_FILES_H_

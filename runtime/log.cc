@@ -1,0 +1,115 @@
+#include "runtime/log.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "config/text/text.h"
+#include "nlohmann/json.hpp"
+#include "runtime/clock.h"
+
+namespace pushsum {
+namespace {
+
+constexpr double kBurstOfLines = 10;
+constexpr size_t kLongestLogText = 2000;
+
+struct Allowance {
+  double lines = kBurstOfLines;
+  Instant updated = Now();
+  uint64_t suppressed = 0;
+};
+
+struct Logger {
+  LogOptions options;
+  std::mutex mutex;
+  std::map<std::string, Allowance, std::less<>> allowances;
+};
+
+// Never destroyed: gRPC's threads may log while the program exits.
+Logger& TheLogger() {
+  static auto* const logger = new Logger;
+  return *logger;
+}
+
+std::string FormatLine(const LogOptions& options, Level level,
+                       std::string_view event, std::string_view text,
+                       uint64_t suppressed) {
+  const char* name = LevelName(level);
+  const std::string time = absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::Now(),
+                                            absl::UTCTimeZone());
+  if (options.json) {
+    nlohmann::ordered_json line = {{"time", time},
+                                   {"level", name},
+                                   {"source", options.source},
+                                   {"event", event},
+                                   {"message", text}};
+    if (suppressed > 0) line["suppressed"] = suppressed;
+    return line.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
+  std::string line = absl::StrCat(
+      time, " ", name, " ", Printable(options.source), ": ", Printable(text));
+  if (suppressed > 0) absl::StrAppend(&line, " (and ", suppressed, " like it)");
+  return line;
+}
+
+}  // namespace
+
+const char* LevelName(Level level) {
+  constexpr const char* kNames[] = {"debug", "info", "warning", "error"};
+  return kNames[static_cast<int>(level)];
+}
+
+void ConfigureLog(LogOptions options) {
+  TheLogger().options = std::move(options);
+}
+
+bool IsLogged(Level level) { return level >= TheLogger().options.level; }
+
+void WriteLog(Level level, std::string_view event, std::string_view text) {
+  Logger& logger = TheLogger();
+  const std::lock_guard lock(logger.mutex);
+  auto found = logger.allowances.find(event);
+  if (found == logger.allowances.end()) {
+    found = logger.allowances.emplace(event, Allowance()).first;
+  }
+  Allowance& allowance = found->second;
+  const Instant now = Now();
+  allowance.lines = std::min(
+      kBurstOfLines,
+      allowance.lines + Seconds(now - std::exchange(allowance.updated, now)));
+  if (allowance.lines < 1) {
+    ++allowance.suppressed;
+    return;
+  }
+  allowance.lines -= 1;
+  const std::string line =
+      FormatLine(logger.options, level, event, text.substr(0, kLongestLogText),
+                 std::exchange(allowance.suppressed, 0)) +
+      "\n";
+  std::fputs(line.c_str(), stderr);
+}
+
+std::string Printable(std::string_view text) {
+  std::string printable;
+  while (!text.empty()) {
+    const config::Character next = config::FirstCharacter(text);
+    const bool harmless = next.valid && !config::IsControl(next.code);
+    for (char c : text.substr(0, next.bytes)) {
+      if (harmless) {
+        printable += c;
+      } else {
+        absl::StrAppendFormat(&printable, "\\x%02x",
+                              static_cast<unsigned char>(c));
+      }
+    }
+    text.remove_prefix(next.bytes);
+  }
+  return printable;
+}
+
+}  // namespace pushsum

@@ -1,0 +1,119 @@
+#include "runtime/loop.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/clock.h"
+
+namespace pushsum {
+namespace {
+
+// A flood of events must not keep the step from running.
+constexpr int kMostEventsPerStep = 256;
+
+// gRPC rounds its deadlines up to whole milliseconds, which is several rounds.
+// Shorter waits are naps, with a look at the queue between them.
+constexpr Duration kShortestQueueWait = std::chrono::microseconds(700);
+constexpr Duration kNap = std::chrono::microseconds(150);
+
+}  // namespace
+
+Loop::~Loop() {
+  if (thread_.joinable()) {
+    Call([this] { stopping_ = true; });
+    thread_.join();
+  }
+  queue_->Shutdown();
+  void* tag = nullptr;
+  bool ok = false;
+  while (queue_->Next(&tag, &ok)) {
+  }
+}
+
+void Loop::Start(Step step) {
+  thread_ = std::thread([this, step = std::move(step)] { Run(step); });
+}
+
+void Loop::Call(const std::function<void()>& work) {
+  Request request{&work};
+  std::unique_lock lock(mutex_);
+  requests_.push_back(&request);
+  if (!alarm_) {
+    alarm_ = std::make_unique<grpc::Alarm>();
+    alarm_->Set(queue_.get(), gpr_inf_past(GPR_CLOCK_MONOTONIC), this);
+  }
+  served_.wait(lock, [&] { return request.done; });
+}
+
+void Loop::Offload(std::function<void()> work, Handler& handler) {
+  worker_.Post([this, work = std::move(work), tag = Tag(handler)] {
+    work();
+    Call([&] { Complete(tag, /*ok=*/true); });
+  });
+}
+
+void Loop::Complete(void* tag, bool ok) {
+  --open_tags_;
+  (*static_cast<Handler*>(tag))(ok);
+}
+
+void Loop::ServeRequests() {
+  std::unique_lock lock(mutex_);
+  alarm_.reset();
+  for (Request* request : std::exchange(requests_, {})) {
+    lock.unlock();
+    (*request->work)();
+    lock.lock();
+    request->done = true;
+  }
+  lock.unlock();
+  served_.notify_all();
+}
+
+bool Loop::HandleOne(Duration wait) {
+  const gpr_timespec deadline =
+      wait > Duration(0)
+          ? gpr_time_add(gpr_now(GPR_CLOCK_MONOTONIC),
+                         gpr_time_from_micros(wait.count(), GPR_TIMESPAN))
+          : gpr_inf_past(GPR_CLOCK_MONOTONIC);
+  void* tag = nullptr;
+  bool ok = false;
+  if (queue_->AsyncNext(&tag, &ok, deadline) !=
+      grpc::CompletionQueue::GOT_EVENT) {
+    return false;
+  }
+  if (tag == this) {
+    ServeRequests();
+  } else {
+    Complete(tag, ok);
+  }
+  return true;
+}
+
+Instant Loop::RunTimers(Instant now) {
+  while (!timers_.empty() && timers_.begin()->first <= now) {
+    const std::shared_ptr<Timer> timer =
+        timers_.extract(timers_.begin()).mapped().lock();
+    if (timer) (*timer)();
+  }
+  return timers_.empty() ? Instant::max() : timers_.begin()->first;
+}
+
+void Loop::Run(const Step& step) {
+  constexpr Duration kLongestWait = std::chrono::seconds(10);
+  while (!stopping_) {
+    const Instant now = Now();
+    const Instant due = step(now);
+    const Duration wait = std::min(due, RunTimers(now)) - now;
+    if (wait <= Duration(0)) {
+      for (int i = 0; i < kMostEventsPerStep && HandleOne(Duration(0));) ++i;
+    } else if (wait >= kShortestQueueWait) {
+      HandleOne(std::min(wait, kLongestWait));
+    } else if (!HandleOne(Duration(0))) {
+      std::this_thread::sleep_for(std::min(wait, kNap));
+    }
+  }
+  while (open_tags_ > 0) HandleOne(kLongestWait);
+}
+
+}  // namespace pushsum

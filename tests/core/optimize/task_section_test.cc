@@ -1,0 +1,130 @@
+// The cluster file's optimization keys, and the choice of method.
+
+#include <cmath>
+#include <cstring>
+#include <sstream>
+
+#include "analysis/constants.h"
+#include "analysis/problem.h"
+#include "config/file/writer.h"
+#include "config/method.h"
+#include "config/task/describe_task.h"
+#include "tests/core/optimize/support.h"
+
+namespace pushsum {
+namespace {
+
+using config::ExpectRefusals;
+using config::Method;
+using config::ParseSample;
+
+absl::StatusOr<config::Cluster> ParseMinimize(const std::string& keys) {
+  return ParseSample("agents: 1\ntask: {kind: minimize, " + keys + "}");
+}
+
+TEST(TaskSection, RefusesWhatAMethodCannotSolveAndNamesOneThatCan) {
+  ExpectRefusals(
+      ParseMinimize,
+      {{"algorithm: newton, cost: hinge",
+        "c.yaml:2: newton needs a smooth loss"},
+       {"algorithm: gradient-tracking, cost: distance",
+        "`algorithm: dual-tracking`"},
+       {"algorithm: newton, cost: squared, set: simplex",
+        "`algorithm: gradient-tracking`"},
+       {"algorithm: newton, cost: squared, features: 5000",
+        "`algorithm: gradient-tracking`"},
+       {"algorithm: newton, cost: custom, features: 2", "needs a Hessian"},
+       {"algorithm: dual-averaging, cost: logistic", "`algorithm: newton`"},
+       {"cost: absolute", "needs a compact set"}});
+}
+
+TEST(TaskSection, RefusesBadValues) {
+  ExpectRefusals(
+      ParseMinimize,
+      {{"cost: logistc", "did you mean 'logistic'"},
+       {"cost: {loss: squared, l2: -1}", "write 0 or more"},
+       {"cost: {loss: squared, delta: 1}", "only the huber loss"},
+       {"cost: {loss: quantile, quantile: 1}", "between 0 and 1"},
+       {"cost: squared, set: {box: [1, -1]}", "lower bound first"},
+       {"cost: squared, set: {ball: 0}", "positive"},
+       {"cost: squared, set: {ball: 1, box: [0, 1]}", "takes one of"},
+       {"cost: squared, step: 0", "positive"},
+       {"cost: squared, classes: [a, b]", "has no classes"},
+       {"cost: logistic, classes: [1, 1.0]", "two different labels"},
+       {"cost: distance, data: f", "reads no `data`"},
+       {"cost: custom, set: simplex", "needs `features`"}});
+  ExpectRefusals(
+      [](const std::string& keys) {
+        return ParseSample("task: {kind: dispatch}\nagents: [{id: a, " + keys +
+                           "}]");
+      },
+      {{"generator: {quadratic: 0, max: 1}", "positive"},
+       {"generator: {quadratic: 1, min: 2, max: 1}", "under min"},
+       {"demand: 1, input: 2", "keep one"},
+       {"data: f", "`data` is only for"}});
+}
+
+TEST(TaskSection, AutoPicksAndSaysWhy) {
+  const struct {
+    const char* keys;
+    Method method;
+    const char* reason;
+  } cases[] = {
+      {"cost: {loss: logistic, l1: 1}, set: {ball: 1}", Method::kNewton,
+       "smooth"},
+      {"cost: logistic, features: 301", Method::kGradientTracking,
+       "301 features"},
+      {"cost: huber, set: simplex", Method::kGradientTracking, "this set"},
+      {"cost: {loss: hinge, l2: 1}, step: 1", Method::kDualTracking,
+       "`step` is not used"}};
+  for (const auto& [keys, method, reason] : cases) {
+    const config::Cluster cluster = ParseMinimize(keys).value();
+    EXPECT_EQ(config::ChosenMethod(cluster.task), method);
+    EXPECT_THAT(config::ExplainMethod(cluster), HasSubstr(reason));
+  }
+}
+
+TEST(TaskSection, EveryKeyIsWrittenBack) {
+  for (const std::string text :
+       {"agents: 1\ntask: {kind: minimize, algorithm: dual-averaging, step: "
+        "7.5, "
+        "cost: {loss: quantile, quantile: 0.25, l1: 3.5, l2: 4.5, intercept: "
+        "true}, "
+        "data: {file: /f7.1, split: by-label, label: 7.2, ignore: [7.3]}, "
+        "set: {box: [-1.5, 2.5]}, tolerance: 0.75, rounds: 777, features: 778}",
+        "agents: [{id: a, demand: 1.5, generator: {quadratic: 2.5, linear: "
+        "3.5, "
+        "min: 4.5, max: 5.5}}]\ntask: {kind: dispatch}"}) {
+    const std::string written = config::WriteCluster(ParseSample(text).value());
+    EXPECT_EQ(config::WriteCluster(ParseSample(written).value()), written);
+    std::istringstream words(text);
+    for (std::string word; words >> word;) {
+      std::erase_if(word, [](char c) { return std::strchr("{}[],", c); });
+      if (word != "1") {
+        EXPECT_THAT(written, HasSubstr(word));
+      }
+    }
+  }
+}
+
+using Pooled = OptimizeTest;
+
+TEST_F(Pooled, GivesTheObjectiveAndTheTheoremsConstants) {
+  Write("a", "1 1:3 2:4\n");
+  Write("b", "0 1:1\n0 1:1\n0 2:1\n");
+  const config::Cluster cluster =
+      Survey(
+          "agents: [{id: a, data: a}, {id: b, data: b}]\ntopology: "
+          "{kind: ring}\n"
+          "task: {kind: minimize, cost: {loss: hinge, l2: 0.25}}")
+          .value();
+  EXPECT_DOUBLE_EQ(analysis::Problem::Of(cluster)->Objective(Doubles{1, 0}),
+                   (0 + 2 + 2 + 1) / 4.0 + 0.125);
+  // |x*| <= sqrt(F(0) / l2) = 2, and agent a has half the mean number of rows.
+  EXPECT_DOUBLE_EQ(analysis::ConstantsFor(cluster)->radius, std::sqrt(2));
+  EXPECT_DOUBLE_EQ(analysis::ConstantsFor(cluster)->lipschitz,
+                   0.5 * (5 + 0.25 * 2));
+}
+
+}  // namespace
+}  // namespace pushsum

@@ -1,0 +1,54 @@
+// The hand-joined wire format against Protocol Buffers' own parser.
+
+#include "net/push/codec.h"
+
+#include <gmock/gmock.h>
+
+#include <array>
+
+#include "net/push/grpc/receiver.h"
+
+namespace pushsum::net {
+namespace {
+
+using testing::ElementsAre;
+using testing::ElementsAreArray;
+
+TEST(PushCodec, AnEnvelopeAndARoundJoinIntoOneMessage) {
+  // Lengths on both sides of a one-byte and a two-byte varint.
+  for (const size_t size : {1, 15, 16, 2047, 2048}) {
+    const std::vector<double> high(size, 0.1);
+    const std::vector<double> low(size, -1e-300);
+    const std::vector<RecordPtr> records = {
+        std::make_shared<Record>(Record{1, 2, 3, true, {4, 5}})};
+    const std::array parts = {
+        EncodeEnvelope("farm", "average", "a", "b"),
+        RoundEncoder().Encode(
+            {{6, 7, 8, UINT64_MAX, 10, 11}, {high, low}, records})};
+    grpc::ByteBuffer bytes(parts.data(), parts.size());
+
+    v1::PushMessage push;
+    ASSERT_TRUE(ParsePush(bytes, push));
+    EXPECT_TRUE(bytes.Valid()) << "the proxy passes the same bytes on";
+    EXPECT_THAT((std::array{push.cluster(), push.task(), push.sender(),
+                            push.recipient()}),
+                ElementsAre("farm", "average", "a", "b"));
+    std::vector<RecordPtr> storage;
+    const auto [stamp, sums, heard] = DecodePush(push, storage);
+    EXPECT_THAT((std::array<uint64_t, 6>{stamp.incarnation, stamp.epoch,
+                                         stamp.round, stamp.clock, stamp.digest,
+                                         stamp.quiet_rounds}),
+                ElementsAre(6, 7, 8, UINT64_MAX, 10, 11));
+    EXPECT_THAT(high, ElementsAreArray(sums.high.begin(), sums.high.end()));
+    EXPECT_THAT(low, ElementsAreArray(sums.low.begin(), sums.low.end()));
+    ASSERT_EQ(heard.size(), 1U);
+    EXPECT_EQ(heard[0]->version(), records[0]->version());
+    EXPECT_TRUE(heard[0]->left);
+    EXPECT_THAT(heard[0]->hears, ElementsAre(4, 5));
+    EXPECT_EQ(DecodePush(push, storage, /*known=*/9).records.size(), 1U);
+    EXPECT_EQ(DecodePush(push, storage, /*known=*/10).records.size(), 0U);
+  }
+}
+
+}  // namespace
+}  // namespace pushsum::net
