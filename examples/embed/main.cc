@@ -4,45 +4,23 @@
 #include <array>
 #include <cstddef>
 #include <cstdio>
-#include <cstring>
 #include <memory>
 #include <random>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "core/agent.h"
 #include "core/average.h"
+#include "core/codec.h"
 #include "core/verdict.h"
 
 namespace {
 
-using Frame = std::vector<std::byte>;
-
-// The stamp, then the high and the low parts of the sums, in this machine's
-// byte order. With `MembershipMode::kHeal` the records would have to go too.
-Frame Encode(const pushsum::Message& message) {
-  Frame frame;
-  for (const std::span<const std::byte> part :
-       {std::as_bytes(std::span(&message.stamp, 1)),
-        std::as_bytes(message.sums.high), std::as_bytes(message.sums.low)}) {
-    frame.insert(frame.end(), part.begin(), part.end());
-  }
-  return frame;
-}
-
-// The agent itself refuses sums of the wrong size, and ignores repeats.
-void Deliver(const Frame& frame, size_t link, pushsum::Agent& agent) {
-  pushsum::Message message;
-  constexpr size_t kHeader = sizeof message.stamp;
-  if (frame.size() < kHeader + 2 * sizeof(double)) return;
-  const size_t width = (frame.size() - kHeader) / (2 * sizeof(double));
-  std::vector<double> sums(2 * width);
-  std::memcpy(&message.stamp, frame.data(), kHeader);
-  std::memcpy(sums.data(), frame.data() + kHeader,
-              sums.size() * sizeof(double));
-  message.sums = {std::span(sums).first(width), std::span(sums).last(width)};
-  agent.Receive(link, message);
+// A frame that is not a message counts as lost. The agent itself refuses sums
+// of the wrong size, and ignores repeats.
+void Deliver(const std::string& frame, size_t link, pushsum::Agent& agent) {
+  const auto message = pushsum::DecodeMessage(frame);
+  if (message.ok()) agent.Receive(link, message->view());
 }
 
 std::unique_ptr<pushsum::Agent> MakeAgent(const std::vector<std::string>& ids,
@@ -52,7 +30,6 @@ std::unique_ptr<pushsum::Agent> MakeAgent(const std::vector<std::string>& ids,
   options.senders = {ids[(index + ids.size() - 1) % ids.size()]};
   options.out_degree = 1;
   options.cluster_size = ids.size();
-  options.protocol.membership = pushsum::MembershipMode::kFixed;
   return std::make_unique<pushsum::Agent>(
       options, std::make_unique<pushsum::Average>(std::vector{input}));
 }
@@ -73,7 +50,7 @@ int main() {
        now += std::chrono::milliseconds(1)) {
     for (size_t i = 0; i < agents.size(); ++i) {
       if (now < agents[i]->next_tick()) continue;
-      const Frame frame = Encode(agents[i]->Tick(now));
+      const std::string frame = pushsum::EncodeMessage(agents[i]->Tick(now));
       if (!lost(random)) Deliver(frame, 0, *agents[(i + 1) % agents.size()]);
     }
 
