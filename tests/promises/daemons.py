@@ -48,9 +48,11 @@ class Daemons:
         return self
 
     def await_serving(self, name):
+        who = {"coordinator": [], "proxy": ["--proxy"]}.get(name, ["--agent", name])
+
         def serves():
             assert self.processes[name].poll() is None, self.log()
-            return program(self.cli / "pushsum", "health", self.addresses[name], *self.tls,
+            return program(self.cli / "pushsum", "health", self.addresses[name], *who, *self.tls,
                            code=None).returncode == 0
         eventually(serves)
 
