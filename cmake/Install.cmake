@@ -11,7 +11,7 @@ install(DIRECTORY proto DESTINATION ${data} FILES_MATCHING PATTERN *.proto)
 install(DIRECTORY config/examples examples DESTINATION ${data} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
 install(FILES monitoring/alerts.yaml DESTINATION ${data})
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md TYPE DOC OPTIONAL)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC OPTIONAL)
 install(FILES packaging/completion/pushsum.bash RENAME pushsum

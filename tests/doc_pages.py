@@ -24,7 +24,7 @@ from dataclasses import dataclass
 from default_ports import holding_default_ports
 from harness import BIN, ROOT
 
-PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.M | re.S)
 
 PRELUDE = r"""
