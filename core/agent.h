@@ -47,7 +47,8 @@ enum class Receipt : uint8_t {
   kOtherEpoch,  // Its records and its sign of life count, its mass does not.
   kLate,        // A duplicate, or overtaken by a newer message.
   kWrongSize,
-  kNotFinite,  // Or otherwise impossible, such as a sum of weights that fell.
+  kNotFinite,   // Or otherwise impossible, such as a sum of weights that fell.
+  kNoSuchLink,  // The index is not that of one of `senders`.
 };
 
 // Not thread-safe. Messages may be lost, repeated, delayed and reordered.
@@ -59,10 +60,10 @@ class Agent {
   // out-neighbour; it is valid until the next call of a non-const method.
   Message Tick(Instant now);
 
-  // A refused message (kWrongSize, kNotFinite) changes nothing.
+  // A refused message (kWrongSize, kNotFinite, kNoSuchLink) changes nothing.
   Receipt Receive(size_t link, const Message& message);
 
-  // The same as receiving each in turn, but faster.
+  // Receives each in turn.
   void Receive(std::span<const Arrival> arrivals);
 
   // When Tick is due, which may be in the past. Every other call can move it.
@@ -92,7 +93,6 @@ class Agent {
   std::span<const InLink> links() const { return links_; }
 
  private:
-  class Intake;
   struct LastGood {
     std::vector<double> estimate;
     std::optional<double> allocation;
@@ -101,9 +101,7 @@ class Agent {
   uint64_t LifeOn(size_t link) const;
   bool SwitchIncarnation(InLink& link, uint64_t incarnation);
   bool LearnRecords(const Message& message);
-  template <bool kFew>
-  size_t ApplyRoutine(std::span<const Arrival> arrivals);
-
+  void CountTowardsSweep(InLink& link);
   void WatchLinks();
   bool UpdateView();
   void BeginEpoch(uint64_t epoch, size_t members, size_t out_degree);

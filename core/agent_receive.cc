@@ -1,6 +1,7 @@
 // The half of an agent that takes messages in.
 
 #include <algorithm>
+#include <utility>
 
 #include "core/agent.h"
 
@@ -13,49 +14,8 @@ constexpr int kBeatsBeforeLowerIncarnation = 5;
 
 }  // namespace
 
-// Adds up what applied messages say, and tells the agent when it goes out of
-// scope. Until then the totals can stay in registers.
-class Agent::Intake {
- public:
-  explicit Intake(Agent& agent)
-      : agent_(agent),
-        sweeps_(agent.context_.sweeps),
-        links_to_sweep_(agent.links_to_sweep_) {}
-
-  ~Intake() {
-    StepContext& context = agent_.context_;
-    context.heard_clock = std::max(context.heard_clock, clock_);
-    context.sweeps = sweeps_;
-    agent_.links_to_sweep_ = links_to_sweep_;
-    agent_.weight_arrived_ |= weight_ > 0;
-    agent_.pacer_.Hear(heard_, weight_ > 0);
-  }
-
-  void Add(InLink& link, const Stamp& stamp, uint64_t stride, double weight) {
-    weight_ += weight;
-    heard_.Add(stamp.quiet_rounds, stride);
-    clock_ = std::max(clock_, stamp.clock);
-    link.applied_round = link.round;
-
-    const auto sweep = static_cast<uint32_t>(sweeps_ + 1);
-    links_to_sweep_ -= link.sweep != sweep ? 1 : 0;
-    link.sweep = sweep;
-    if (links_to_sweep_ == 0) {
-      links_to_sweep_ = agent_.context_.in_degree;
-      ++sweeps_;
-    }
-  }
-
- private:
-  Agent& agent_;
-  uint64_t sweeps_;
-  size_t links_to_sweep_;
-  uint64_t clock_ = 0;
-  double weight_ = 0;
-  Pacer::Heard heard_;
-};
-
 Receipt Agent::Receive(size_t link, const Message& message) {
+  if (link >= links_.size()) return Receipt::kNoSuchLink;
   const Stamp& stamp = message.stamp;
   const Sums& sums = message.sums;
   InLink& in = links_[link];
@@ -74,7 +34,7 @@ Receipt Agent::Receive(size_t link, const Message& message) {
     return Receipt::kLate;
   }
 
-  const uint64_t stride = stamp.round - in.round;
+  const uint64_t rounds_passed = stamp.round - in.round;
   if (membership_) {
     if (in.state != LinkState::kHeard) {
       if (membership_->HasLeft(LifeOn(link))) return Receipt::kLate;
@@ -87,59 +47,40 @@ Receipt Agent::Receive(size_t link, const Message& message) {
   in.Hear(stamp.round, listened_, options_.protocol.heartbeat);
   if (membership_ && LearnRecords(message)) pacer_.Hurry();
 
+  Pacer::Heard heard;
+  heard.Add(stamp.quiet_rounds, rounds_passed);
   if (stamp.epoch != epoch_ || !in.in_view) {
     // A member in another epoch is still catching up. An agent that is merely
     // upstream has its own epoch for good, and its pace is no concern here.
-    Pacer::Heard heard;
-    heard.Add(stamp.quiet_rounds, stride);
     if (in.in_view || changing_view()) pacer_.Hear(heard, false);
     if (in.in_view && membership_) membership_->NoteDisagreement();
     return Receipt::kOtherEpoch;
   }
-  lost_mass_ |= stride > 1 && options_.protocol.algorithm == Algorithm::kPlain;
-  Intake intake(*this);
-  intake.Add(in, stamp, stride, mass_.Accept(link, sums));
+  lost_mass_ |=
+      rounds_passed > 1 && options_.protocol.algorithm == Algorithm::kPlain;
+  const bool brought_weight = mass_.Accept(link, sums) > 0;
+  weight_arrived_ |= brought_weight;
+  pacer_.Hear(heard, brought_weight);
+  context_.heard_clock = std::max(context_.heard_clock, stamp.clock);
+  in.applied_round = in.round;
+  CountTowardsSweep(in);
   return Receipt::kApplied;
 }
 
 void Agent::Receive(std::span<const Arrival> arrivals) {
-  const bool plain = options_.protocol.algorithm == Algorithm::kPlain;
-  for (size_t next = 0; next < arrivals.size(); ++next) {
-    if (!plain) {
-      next += mass_.width() < kLanes
-                  ? ApplyRoutine<true>(arrivals.subspan(next))
-                  : ApplyRoutine<false>(arrivals.subspan(next));
-      if (next == arrivals.size()) return;
-    }
-    Receive(arrivals[next].link, arrivals[next].message->view());
+  for (const Arrival& arrival : arrivals) {
+    Receive(arrival.link, arrival.message->view());
   }
 }
 
-// Nearly every message only continues its link: same life, same epoch, no news
-// of membership. Applies those that come first, and returns how many.
-template <bool kFew>
-size_t Agent::ApplyRoutine(std::span<const Arrival> arrivals) {
-  const uint64_t digest = this->digest();
-  const Instant now = listened_;
-  const Duration heartbeat = options_.protocol.heartbeat;
-  Intake intake(*this);
-  for (const Arrival& arrival : arrivals) {
-    InLink& in = links_[arrival.link];
-    const Stamp& stamp = arrival.message->stamp();
-    const StoredSums& sums = arrival.message->sums();
-    const bool routine = in.in_view && in.IsFlowing(now, heartbeat) &&
-                         stamp.incarnation == in.incarnation &&
-                         stamp.round > in.round && stamp.epoch == epoch_ &&
-                         stamp.digest == digest && sums.Fits(mass_.width() + 1);
-    const double weight =
-        routine ? mass_.Continue<kFew>(arrival.link, sums) : -1;
-    if (weight < 0) [[unlikely]]
-      return &arrival - arrivals.data();
-    const uint64_t stride = stamp.round - in.round;
-    in.Count(stamp.round, now);
-    intake.Add(in, stamp, stride, weight);
+// A sweep is over once every in-link of the epoch has delivered during it.
+void Agent::CountTowardsSweep(InLink& link) {
+  const auto sweep = static_cast<uint32_t>(context_.sweeps + 1);
+  if (std::exchange(link.sweep, sweep) == sweep || --links_to_sweep_ > 0) {
+    return;
   }
-  return arrivals.size();
+  links_to_sweep_ = context_.in_degree;
+  ++context_.sweeps;
 }
 
 bool Agent::SwitchIncarnation(InLink& link, uint64_t incarnation) {

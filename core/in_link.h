@@ -49,7 +49,7 @@ struct InLink {
     Count(new_round, now);
   }
 
-  // Whether a message came so lately that Hear has nothing to do but Count.
+  // Whether a message came within the last half of a heartbeat.
   bool IsFlowing(Instant now, Duration heartbeat) const {
     return state == LinkState::kHeard && round != 0 &&
            heard_at > now - heartbeat / 2;

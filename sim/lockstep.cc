@@ -24,26 +24,6 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
   return {table, std::make_shared<Component>(table->ComponentOf(life))};
 }
 
-// A large cluster does not fit the cache, and a round would wait on memory.
-// Always inline, or GCC drops the call as having no effect.
-template <bool kToWrite = false>
-[[gnu::always_inline]] inline void Prefetch(const void* first, size_t bytes) {
-  constexpr size_t kCacheLine = 64;
-#pragma GCC unroll 4
-  for (size_t offset = 0; offset < bytes; offset += kCacheLine) {
-    __builtin_prefetch(static_cast<const char*>(first) + offset, kToWrite);
-  }
-}
-
-[[gnu::always_inline]] inline void PrefetchHeap(const Agent& agent) {
-  // As much of the sums as there is for few coordinates.
-  constexpr size_t kSumsBytes = 2 * kLanes * sizeof(double);
-  Prefetch(agent.mass().sums().high.data() - 2 * kLanes,
-           kSumsBytes * (agent.links().size() + 2));
-  Prefetch(agent.links().data(), agent.links().size_bytes());
-  __builtin_prefetch(&agent.task());
-}
-
 size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
   // Below this much work in a round, waking a thread costs more than it saves.
   constexpr size_t kNumbersPerThread = 20'000;
@@ -92,12 +72,6 @@ void LockStep::Advance(size_t begin, size_t end) {
   const std::span<StoredMessage> sending = sent_[(rounds_ + 1) % 2];
   const Instant now = kRoundLength * static_cast<int64_t>(rounds_);
   for (size_t i = begin; i < end; ++i) {
-    if (i + 4 < end) {
-      PrefetchHeap(agents_[i + 1]);
-      Prefetch(&agents_[i + 2], sizeof(Agent));
-      // Other cores have read these, and take longest to give them back.
-      Prefetch</*kToWrite=*/true>(&sending[i + 4], sizeof(StoredMessage));
-    }
     agents_[i].Receive(links_.Carry(i, rounds_, sent, room));
     sending[i].Assign(agents_[i].Tick(now));
   }

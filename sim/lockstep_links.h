@@ -86,7 +86,7 @@ inline std::span<const Arrival> LockStepLinks::Carry(
   for (size_t link = 0; link < in_links.size(); ++link) {
     const StoredMessage* message = &sent[in_links[link].from];
     __builtin_prefetch(message);
-    __builtin_prefetch(&message->sums().few().back());
+    __builtin_prefetch(reinterpret_cast<const char*>(message + 1) - 1);
     // No branch depends on a random number.
     *next = {link, message};
     next += in_links[link].chance.Survives(loss) ? 1 : 0;

@@ -47,6 +47,27 @@ TEST(Agent, RefusesImpossibleSumsAndChangesNothing) {
   EXPECT_EQ(agent.Receive(0, Push(2, {6, 2, 2}, zero)), Receipt::kApplied);
 }
 
+TEST(Agent, RefusesALinkThatItDoesNotHave) {
+  Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
+  const std::vector<double> zero(3);
+  for (const size_t link : {size_t{1}, SIZE_MAX}) {
+    EXPECT_EQ(pair.agent(0).Receive(link, Push(1, {5, 1, 1}, zero)),
+              Receipt::kNoSuchLink);
+  }
+  EXPECT_EQ(pair.agent(0).links()[0].received, 0);
+}
+
+TEST(Agent, ReceivesSeveralArrivalsInTurn) {
+  Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
+  const std::vector<double> zero(3);
+  const StoredMessage early(Push(1, {5, 1, 1}, zero));
+  const StoredMessage late(Push(2, {12, 2, 2}, zero));
+  const Arrival arrivals[] = {{3, &early}, {0, &late}, {0, &early}};
+  pair.agent(0).Receive(arrivals);
+  EXPECT_EQ(pair.agent(0).mass().received(0).high[0], 12);
+  EXPECT_EQ(pair.agent(0).links()[0].received, 1);
+}
+
 TEST(Agent, BeatsOnMultiplesOfTheHeartbeatAtRest) {
   using std::chrono::milliseconds;
   Agent alone({}, std::make_unique<Average>(std::vector{1.0}));
