@@ -15,20 +15,25 @@ namespace pushsum {
 // repeats its sums, which is what gets past lost messages. Sharing on a timer
 // instead would put nearly all mass in flight on slow links, where it does not
 // mix.
+//
+// News is any reason to keep going: an estimate that moved, a new input, a
+// change of members, or a task with work left. A round without news is quiet.
+// Messages carry their sender's count of quiet rounds, so news keeps everyone
+// downstream going too. An agent at rest runs one round in each heartbeat.
 class Pacer {
  public:
-  // Rounds without news, here or upstream, after which an agent is at rest.
+  // Quiet rounds, here and upstream, after which an agent is at rest.
   static constexpr uint32_t kRoundsToRest = 64;
 
   explicit Pacer(Duration heartbeat) : heartbeat_(heartbeat) {}
 
   // What some messages say about the pace of their senders.
   struct Heard {
-    // One more, from a sender that has been quiet for so long, `stride` rounds
-    // after the last one on its link.
-    void Add(uint32_t quiet, uint64_t stride) {
-      quiet_rounds = std::min(quiet_rounds, quiet);
-      rounds += std::min<uint64_t>(stride, 16);
+    // One more message, sent `rounds_passed` rounds after the last one that
+    // arrived on its link. That is 1 if none was lost.
+    void Add(uint32_t sender_quiet_rounds, uint64_t rounds_passed) {
+      quiet_rounds = std::min(quiet_rounds, sender_quiet_rounds);
+      rounds += std::min<uint64_t>(rounds_passed, 16);
       ++messages;
     }
 
@@ -39,17 +44,17 @@ class Pacer {
 
   void Hear(const Heard& heard, bool brought_weight) {
     if (heard.quiet_rounds < kRoundsToRest - 1) {
-      urgent_ |= at_rest();
+      hurried_ |= at_rest();
       quiet_rounds_ = std::min(quiet_rounds_, heard.quiet_rounds);
     }
-    fed_ |= brought_weight;
+    weight_arrived_ |= brought_weight;
     rounds_heard_ += heard.rounds;
     messages_heard_ += heard.messages;
   }
 
-  // Something happened here that should go out at once.
+  // There is news here that should go out at once.
   void Hurry() {
-    urgent_ = true;
+    hurried_ = true;
     quiet_rounds_ = 0;
     repeats_ = 0;
   }
@@ -59,7 +64,7 @@ class Pacer {
     if (weight >= enough_weight_) {
       enough_weight_ =
           std::clamp(weight * kMostWeight, enough_weight_, kMostWeight);
-    } else if (fed_ && now - last_share_ > 2 * heartbeat_) {
+    } else if (weight_arrived_ && now - last_share_ > 2 * heartbeat_) {
       // On an unbalanced graph some agents never see much weight.
       enough_weight_ = weight * kMostWeight;
     } else {
@@ -67,22 +72,22 @@ class Pacer {
     }
     last_share_ = now;
     repeats_ = 0;
-    fed_ = false;
+    weight_arrived_ = false;
     return true;
   }
 
   // Notes how late the round is, before it runs.
   void BeginRound(Instant now) {
-    const Duration late = now - last_round_ - RepeatAfter();
+    const Duration lag = now - last_round_ - RepeatAfter();
     if (repeats_ > 0)
-      lag_ += (std::clamp(late, Duration(0), heartbeat_) - lag_) / 8;
+      lag_ += (std::clamp(lag, Duration(0), heartbeat_) - lag_) / 8;
   }
 
   void EndRound(Instant now, bool news) {
     quiet_rounds_ = news ? 0 : std::min(quiet_rounds_ + 1, kRoundsToRest);
     repeats_ = std::min(repeats_ + 1, 1U << 16);
     last_round_ = now;
-    urgent_ = false;
+    hurried_ = false;
     if (messages_heard_ >= 32) {
       rounds_heard_ /= 2;
       messages_heard_ /= 2;
@@ -91,7 +96,8 @@ class Pacer {
 
   // `weight` is what the agent could give away.
   Instant NextRound(double weight) const {
-    if (urgent_ || (!at_rest() && weight >= enough_weight_)) return last_round_;
+    if (hurried_ || (!at_rest() && weight >= enough_weight_))
+      return last_round_;
     return last_round_ + RepeatAfter();
   }
 
@@ -112,10 +118,10 @@ class Pacer {
     // Where in-links are lossy, out-links probably are too, and repeats are
     // worth more. The longer they bring nothing, the less they are worth; and
     // where rounds run late, they only add to the load.
-    const double tries =
+    const double rounds_per_message =
         std::min(static_cast<double>(rounds_heard_) / messages_heard_, 16.0);
-    const double scale =
-        std::max(1.0, repeats_ / (4 * tries)) / std::min(tries * tries, 8.0);
+    const double scale = std::max(1.0, repeats_ / (4 * rounds_per_message)) /
+                         std::min(rounds_per_message * rounds_per_message, 8.0);
     return std::min(
         std::chrono::duration_cast<Duration>((kRepeatAfter + 8 * lag_) * scale),
         heartbeat_);
@@ -124,12 +130,12 @@ class Pacer {
   uint32_t quiet_rounds_ = 0;
   uint32_t rounds_heard_ = 1;
   uint32_t messages_heard_ = 1;
-  uint32_t repeats_ = 0;
-  bool urgent_ = true;
-  bool fed_ = false;  // Whether weight has arrived since the last share.
+  uint32_t repeats_ = 0;  // Rounds since the last share or Hurry.
+  bool hurried_ = true;
+  bool weight_arrived_ = false;  // Since the last share.
   double enough_weight_ = kMostWeight;
   Duration heartbeat_;
-  Duration lag_{};
+  Duration lag_{};  // How late rounds have been, on average.
   Instant last_round_{};
   Instant last_share_{};
 };
