@@ -4,6 +4,8 @@
 
 #include <cstdint>
 
+#include "core/paper.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernels.cc"
 #include "hwy/foreach_target.h"
@@ -15,9 +17,8 @@ namespace pushsum::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Block = hn::CappedTag<double, kLanes>;
-using Single = hn::CappedTag<double, 1>;
 
-// Knuth's two-sum: adds to `high`, and what rounding took off it to `low`.
+// DoubleDouble's operator+.
 template <class V>
 HWY_INLINE void Accumulate(V& high, V& low, V addend) {
   const V sum = hn::Add(high, addend);
@@ -28,11 +29,10 @@ HWY_INLINE void Accumulate(V& high, V& low, V addend) {
   low = hn::Add(low, error);
 }
 
-template <class D>
-HWY_INLINE hn::Vec<D> BalanceAt(D d, const Ledger& ledger, size_t c) {
-  // Halves of 26 and 27 bits times the degree are exact, with no need for a
-  // fused multiply-add, which not every instruction set has.
-  const hn::RebindToUnsigned<D> bits;
+// paper::EndRobustRound, for a block of coordinates.
+HWY_INLINE hn::Vec<Block> BalanceAt(const Ledger& ledger, size_t c) {
+  const Block d;
+  const hn::RebindToUnsigned<Block> bits;
   const auto upper_bits = hn::BitCast(d, hn::Set(bits, ~uint64_t{0} << 27));
   const auto degree = hn::Set(d, -ledger.out_degree);
   const auto sigma = hn::LoadU(d, ledger.sigma + c);
@@ -66,14 +66,10 @@ void SettleAll(const Ledger& shared, double keep, double give, double* held) {
   const Ledger ledger = shared;  // A copy that no store can alias.
   const Block d;
   for (size_t c = 0; c < ledger.stride; c += hn::Lanes(d)) {
-    const auto balance = BalanceAt(d, ledger, c);
+    const auto balance = BalanceAt(ledger, c);
     hn::StoreU(hn::Mul(balance, hn::Set(d, keep)), d, held + c);
     GiveAt(ledger, c, hn::Mul(balance, hn::Set(d, give)));
   }
-}
-
-double BalanceOne(const Ledger& ledger, size_t c) {
-  return hn::GetLane(BalanceAt(Single(), ledger, c));
 }
 
 void GiveAll(const Ledger& ledger, double give, const double* held) {
@@ -103,7 +99,6 @@ HWY_AFTER_NAMESPACE();
 namespace pushsum {
 
 HWY_EXPORT(SettleAll);
-HWY_EXPORT(BalanceOne);
 HWY_EXPORT(GiveAll);
 HWY_EXPORT(AllSummable);
 
@@ -112,7 +107,7 @@ void Settle(const Ledger& ledger, double keep, double give, double* held) {
 }
 
 double Balance(const Ledger& ledger, size_t c) {
-  return HWY_DYNAMIC_DISPATCH(BalanceOne)(ledger, c);
+  return paper::EndRobustRound({ledger, c});
 }
 
 void Give(const Ledger& ledger, double give, const double* held) {

@@ -1,5 +1,5 @@
-// The loops of a round, in double-double arithmetic. The instruction set is
-// chosen at run time, and every choice gives the same bits.
+// The lines of core/paper.h, fused into one pass over all coordinates. The
+// instruction set is chosen at run time, and every choice gives their bits.
 
 #ifndef PUSHSUM_CORE_KERNELS_H_
 #define PUSHSUM_CORE_KERNELS_H_

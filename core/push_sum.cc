@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/paper.h"
+
 namespace pushsum {
 namespace {
 
@@ -43,33 +45,34 @@ void PushSum::Broadcast() {
   available_weight_ -= w() * (1 - share_);
 }
 
-void PushSum::Gather(bool second, bool first) {
+void PushSum::EndRound(bool may_give_second, bool may_give_next) {
   if (algorithm_ == Algorithm::kPlain) {
-    GatherPlain();
-    if (first) Broadcast();
+    EndPlainRound();
+    if (may_give_next) Broadcast();
     return;
   }
   // Only near the floor does it take the exact weight to decide.
   const double weight = available_weight_ * share_ * share_ > 64 * kWeightFloor
                             ? available_weight_
                             : Balance(ledger(), width());
-  double keep = 1;
-  double give = 0;
-  if (second && algorithm_ == Algorithm::kConvergent && CanShare(weight)) {
-    keep = give = share_;
-  }
-  kept_ = first && CanShare(weight * keep) ? share_ : 1;
-  if (kept_ < 1) give += keep * share_;
+  // Without the second share this is paper::EndRobustRound, and with it
+  // paper::EndConvergentRound. The next round's share is paper::GiveShare.
+  const bool second = may_give_second && algorithm_ == Algorithm::kConvergent &&
+                      CanShare(weight);
+  const double keep = second ? share_ : 1;
+  const bool next = may_give_next && CanShare(weight * keep);
+  const double give = (second ? share_ : 0) + (next ? keep * share_ : 0);
   Settle(ledger(), keep, give, held());
+  kept_ = next ? share_ : 1;
   available_weight_ = w() * kept_;
 }
 
-void PushSum::GatherPlain() {
-  for (size_t c = 0; c < size(); ++c) held()[c] *= kept_;
-  for (size_t link = 0; link < in_links(); ++link) {
-    for (size_t c = 0; c < size(); ++c) held()[c] += rho(link)[c];
-    std::fill_n(rho(link), size(), 0.0);
+void PushSum::EndPlainRound() {
+  const Ledger sums = ledger();
+  for (size_t c = 0; c < size(); ++c) {
+    held()[c] = paper::EndPlainRound({sums, c}, z(c), kept_);
   }
+  for (size_t j = 0; j < in_links(); ++j) std::fill_n(rho(j), size(), 0.0);
   std::fill_n(sigma(), 2 * stride(), 0.0);
   kept_ = 1;
   available_weight_ = w();

@@ -1,11 +1,12 @@
-// Algorithms 1, 2 and 3 of the paper, for one agent within one epoch.
+// Algorithms 1, 2 and 3 of the paper, for one agent within one epoch. This
+// class holds their state and keeps weights above a floor; core/paper.h has
+// their arithmetic line by line.
 
 #ifndef PUSHSUM_CORE_PUSH_SUM_H_
 #define PUSHSUM_CORE_PUSH_SUM_H_
 
 #include <algorithm>
 #include <cstddef>
-#include <cstring>
 #include <span>
 
 #include "core/kernels.h"
@@ -16,13 +17,7 @@
 namespace pushsum {
 
 // Sigma is the sum of all shares given to each out-link, and rho the latest
-// sigma heard on an in-link. The mass is not carried from round to round but
-// found afresh each time, as
-//
-//   contribution + sum of rho - out_degree * sigma,
-//
-// so the mass of agents and links adds up to the contributions by construction
-// and rounding errors cannot pile up.
+// sigma heard on an in-link.
 //
 // One round of the paper is Broadcast, any number of Accepts, then Absorb.
 class PushSum : public Mass {
@@ -52,20 +47,22 @@ class PushSum : public Mass {
   // Returns the weight that it brings.
   double Accept(size_t link, const Sums& sums);
 
-  // IsPossible and Accept in one, for Algorithms 2 and 3 and sums that fit and
-  // continue the link's. A negative weight means that they were not taken.
+  // Accept, for sums of the right size that continue the link's. A negative
+  // weight means that they were not possible, and so not taken.
   template <bool kFew>
-  double Continue(size_t link, const StoredSums& sums);
+  double Continue(size_t link, const StoredSums& sums) {
+    return IsPossible(link, sums.view(), true) ? Accept(link, sums.view()) : -1;
+  }
 
   // Ends the round: takes in what was accepted and, in Algorithm 3, gives the
   // second share. z and w are then the paper's z[t] and w[t].
-  void Absorb() { Gather(/*second=*/true, /*first=*/false); }
+  void Absorb() { EndRound(true, false); }
 
   // Absorb and the next Broadcast, in one pass over memory.
-  void AbsorbAndBroadcast() { Gather(/*second=*/true, /*first=*/true); }
+  void AbsorbAndBroadcast() { EndRound(true, true); }
 
   // Takes in what was accepted and gives nothing away.
-  void AbsorbOnly() { Gather(/*second=*/false, /*first=*/false); }
+  void AbsorbOnly() { EndRound(false, false); }
 
   // The weight at hand, counting what has been accepted but not absorbed.
   double available_weight() const { return available_weight_; }
@@ -81,8 +78,9 @@ class PushSum : public Mass {
   Ledger ledger();
   double WeightGained(size_t link, const Sums& sums) const;
   bool CanShare(double weight) const;
-  void Gather(bool second, bool first);
-  void GatherPlain();
+  // The shares are Algorithm 3's second, and the first of the next round.
+  void EndRound(bool may_give_second, bool may_give_next);
+  void EndPlainRound();
 
   Algorithm algorithm_;
   double out_degree_ = 0;
@@ -117,20 +115,6 @@ inline double PushSum::Accept(size_t link, const Sums& sums) {
     std::ranges::copy(sums.high, high);
     std::ranges::copy(sums.low, low);
   }
-  return weight;
-}
-
-template <bool kFew>
-double PushSum::Continue(size_t link, const StoredSums& sums) {
-  const size_t stride = kFew ? kLanes : this->stride();
-  const double* next = kFew ? sums.few().data() : sums.many().data();
-  double* last = held() + (4 + 2 * link) * stride;
-  const size_t w = width();
-  const double weight =
-      (next[w] - last[w]) + (next[stride + w] - last[stride + w]);
-  if (weight < 0) return weight;
-  available_weight_ += weight;
-  std::memcpy(last, next, 2 * stride * sizeof(double));
   return weight;
 }
 

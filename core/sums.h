@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cstddef>
-#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -19,8 +18,7 @@ struct Sums {
   std::span<const double> low;
 };
 
-// A copy of some sums, padded as an agent keeps them, and checked once for all
-// the agents that will receive it.
+// A copy of some sums, padded as an agent keeps them. A few need no allocation.
 class StoredSums {
  public:
   // Halves of different lengths become sums of none, which fit no agent.
@@ -29,12 +27,10 @@ class StoredSums {
         size_ != sums.low.size()) {
       return AssignAny(sums);
     }
-    bool summable = true;
-    for (size_t c = 0; c < sums.high.size(); ++c) {
-      summable &= IsSummable(few_[c] = sums.high[c]);
-      summable &= IsSummable(few_[kLanes + c] = sums.low[c]);
+    for (size_t c = 0; c < size_; ++c) {
+      few_[c] = sums.high[c];
+      few_[kLanes + c] = sums.low[c];
     }
-    summable_size_ = summable ? size_ : 0;
   }
 
   Sums view() const {
@@ -43,7 +39,9 @@ class StoredSums {
   }
 
   // Whether there are so many coordinates, and every number can be summed.
-  bool Fits(size_t size) const { return summable_size_ == size; }
+  bool Fits(size_t size) const {
+    return size == size_ && AreSummable(view().high) && AreSummable(view().low);
+  }
 
   // The whole double-double array. The first holds up to kLanes coordinates.
   const std::array<double, 2 * kLanes>& few() const { return few_; }
@@ -52,8 +50,7 @@ class StoredSums {
  private:
   void AssignAny(const Sums& sums);
 
-  uint32_t size_ = 0;
-  uint32_t summable_size_ = 0;
+  size_t size_ = 0;
   std::array<double, 2 * kLanes> few_{};
   std::vector<double> many_;
 };

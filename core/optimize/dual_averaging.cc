@@ -35,29 +35,47 @@ void DualAveraging::Round() {
   }
   // One subgradient is a poor stand-in for all the rounds of an outage.
   if (interrupted_ && Trouble().empty()) return RestartEveryone();
-  const auto t = static_cast<double>(round());
-  const double rounds = t - std::exchange(covered_, t);
-  for (size_t c = 0; c < dimension(); ++c) {
-    sum_[c] += rounds * sampler_.sample().gradient[c];
-  }
-  regularizer().AddSubgradient(sampler_.sample().point, rounds, sum_);
 
+  // Algorithm 3's part of round t is over, and the sample is g[t-1].
+  const auto t = static_cast<double>(round());
+  const double rounds = t - std::exchange(covered_, t);  // 1 in lock step.
   const Survey survey = ReadSurvey();
-  const double alpha = options().step.value_or(
-                           DefaultStep(survey.region.radius(), survey.slope)) /
-                       std::sqrt(std::max(t - 1, 1.0));
-  std::vector<double> x(dimension());
+  const double alpha = Alpha(t - 1, survey);
+  AddSubgradient(sampler_.sample(), rounds, alpha);
+  if (!MoveIterate(alpha, survey.region)) return Fail(Failure::kDiverged);
+
+  std::vector<double> average = estimate();
+  MoveTowards(average, iterate_, rounds / t);
+  SetEstimate(average);
+}
+
+// alpha[t] = A / sqrt(t), and alpha[0] = A.
+double DualAveraging::Alpha(double t, const Survey& survey) const {
+  const double a = options().step.value_or(
+      DefaultStep(survey.region.radius(), survey.slope));
+  return a / std::sqrt(std::max(t, 1.0));
+}
+
+// z[t] <- z[t] + g[t-1]. Publishing a new sum adds its change to z. The start
+// is zero, as in the paper, until the method restarts.
+void DualAveraging::AddSubgradient(const Sample& g, double rounds,
+                                   double alpha) {
+  for (size_t c = 0; c < dimension(); ++c) sum_[c] += rounds * g.gradient[c];
+  regularizer().AddSubgradient(g.point, rounds, sum_);
   for (size_t c = 0; c < dimension(); ++c) {
     Publish(c, sum_[c] - start_[c] / alpha);
-    x[c] = -alpha * MeanNow(c);
   }
-  if (!AllUnder(x, kLargestEstimate * kLargestEstimate)) {
-    return Fail(Failure::kDiverged);
-  }
-  survey.region.Project(x);
-  iterate_ = std::exchange(x, estimate());
-  MoveTowards(x, iterate_, rounds / t);
-  SetEstimate(x);
+}
+
+// x[t] <- the point of X nearest to -alpha[t-1] z[t] / w[t], which is the
+// paper's projection for psi(x) = |x|^2 / 2. Returns false if x has diverged.
+bool DualAveraging::MoveIterate(double alpha, const Region& region) {
+  std::vector<double> x(dimension());
+  for (size_t c = 0; c < dimension(); ++c) x[c] = -alpha * MeanNow(c);
+  if (!AllUnder(x, kLargestEstimate * kLargestEstimate)) return false;
+  region.Project(x);
+  iterate_ = std::move(x);
+  return true;
 }
 
 void DualAveraging::NoteCentre(const Sample& sample) {

@@ -44,6 +44,10 @@ class DualAveraging final : public DualMethod {
   void Round() override;
   void Sweep() override;
 
+  double Alpha(double t, const Survey& survey) const;
+  void AddSubgradient(const Sample& g, double rounds, double alpha);
+  bool MoveIterate(double alpha, const Region& region);
+
   Sampler sampler_;
   std::vector<double> iterate_;
   std::vector<double> start_;

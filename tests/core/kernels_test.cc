@@ -1,45 +1,18 @@
-// Every instruction set against plain scalar code, bit for bit.
+// Every instruction set against the functions of core/paper.h, bit for bit.
 
 #include "core/kernels.h"
 
 #include <gtest/gtest.h>
 
-#include <bit>
 #include <cmath>
 #include <vector>
 
+#include "core/paper.h"
 #include "core/random.h"
 #include "hwy/targets.h"
 
 namespace pushsum {
 namespace {
-
-struct TwoDoubles {
-  double high;
-  double low;
-
-  void Add(double x) {
-    const double sum = high + x;
-    const double taken = sum - high;
-    low += (high - (sum - taken)) + (x - taken);
-    high = sum;
-  }
-};
-
-double ScalarBalance(const Ledger& ledger, size_t c) {
-  const double sigma = ledger.sigma[c];
-  const auto upper =
-      std::bit_cast<double>(std::bit_cast<uint64_t>(sigma) >> 27 << 27);
-  TwoDoubles sum{-ledger.out_degree * upper,
-                 -ledger.out_degree * ledger.sigma[ledger.stride + c]};
-  sum.Add(-ledger.out_degree * (sigma - upper));
-  for (size_t link = 0; link < ledger.in_links; ++link) {
-    sum.Add(ledger.rho[2 * link * ledger.stride + c]);
-    sum.low += ledger.rho[(2 * link + 1) * ledger.stride + c];
-  }
-  sum.Add(ledger.contributed[c]);
-  return sum.high + sum.low;
-}
 
 class Kernels : public testing::TestWithParam<int64_t> {
  protected:
@@ -55,27 +28,19 @@ TEST_P(Kernels, MatchTheScalarPath) {
     x = std::ldexp(random.Uniform() - 0.5,
                    static_cast<int>(random.Below(80)) - 40);
   }
-  const Ledger ledger{kStride, &numbers[0],           &numbers[kStride],
-                      3,       &numbers[7 * kStride], 5};
-  std::vector<double> expected_held;
-  std::vector<TwoDoubles> expected_sigma;
+  std::vector<double> expected = numbers;
+  const auto ledger = [](std::vector<double>& in) {
+    return Ledger{kStride, &in[0], &in[kStride], 3, &in[7 * kStride], 5};
+  };
+  constexpr double kShare = 1.0 / 6;
+  std::vector<double> z(kStride);
+  Settle(ledger(numbers), kShare, kShare, z.data());
+  Give(ledger(numbers), kShare, z.data());
   for (size_t c = 0; c < kStride; ++c) {
-    const double balance = ScalarBalance(ledger, c);
-    EXPECT_EQ(Balance(ledger, c), balance);
-    expected_held.push_back(balance * 0.3);
-    TwoDoubles sigma{ledger.sigma[c], ledger.sigma[kStride + c]};
-    sigma.Add(balance * 0.1);
-    expected_sigma.push_back({sigma.high, 0});
-    expected_sigma.back().Add(sigma.low);
+    EXPECT_EQ(z[c], paper::EndConvergentRound({ledger(expected), c}, kShare));
+    paper::GiveShare({ledger(expected), c}, z[c], kShare);
   }
-
-  std::vector<double> held(kStride);
-  Settle(ledger, 0.3, 0.1, held.data());
-  EXPECT_EQ(held, expected_held);
-  for (size_t c = 0; c < kStride; ++c) {
-    EXPECT_EQ(ledger.sigma[c], expected_sigma[c].high);
-    EXPECT_EQ(ledger.sigma[kStride + c], expected_sigma[c].low);
-  }
+  EXPECT_EQ(numbers, expected);
 }
 
 TEST_P(Kernels, CancelLargeSumsExactly) {

@@ -1,0 +1,42 @@
+// A number kept as the sum of two doubles, which gives it about 32 digits.
+
+#ifndef PUSHSUM_CORE_DOUBLE_DOUBLE_H_
+#define PUSHSUM_CORE_DOUBLE_DOUBLE_H_
+
+#include <bit>
+#include <cstdint>
+
+namespace pushsum {
+
+struct DoubleDouble {
+  // Knuth's two-sum: adds to `high`, and what rounding took off it to `low`.
+  DoubleDouble operator+(double x) const {
+    const double sum = high + x;
+    const double taken = sum - high;
+    return {sum, low + ((high - (sum - taken)) + (x - taken))};
+  }
+
+  DoubleDouble operator+(DoubleDouble x) const {
+    const DoubleDouble sum = *this + x.high;
+    return {sum.high, sum.low + x.low};
+  }
+
+  // For a whole number under 2^26, whose products with the upper 26 and the
+  // lower 27 bits of `high` are exact.
+  DoubleDouble Times(double whole) const {
+    const auto upper =
+        std::bit_cast<double>(std::bit_cast<uint64_t>(high) >> 27 << 27);
+    return DoubleDouble{whole * upper, whole * low} + whole * (high - upper);
+  }
+
+  // The same number, with as much of it as possible in `high`.
+  DoubleDouble Normalized() const { return DoubleDouble{high, 0} + low; }
+  double Rounded() const { return high + low; }
+
+  double high = 0;
+  double low = 0;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_DOUBLE_DOUBLE_H_
