@@ -6,9 +6,6 @@ find_package(MPI REQUIRED COMPONENTS C)
 add_executable(bench-core native/round.cc native/simulator.cc)
 target_link_libraries(bench-core PRIVATE pushsum::net pushsum::sim benchmark::benchmark_main)
 
-add_executable(bench-ring native/ring.cc)
-target_link_libraries(bench-ring PRIVATE pushsum::net)
-
 add_executable(bench-latency native/latency.cc)
 target_link_libraries(bench-latency PRIVATE pushsum::net)
 

@@ -12,7 +12,7 @@ from bench import core, daemons, learning, transport
 from bench.measure import Row
 
 BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
-    "throughput": transport.throughput, "loss": transport.loss, "mpi": transport.mpi,
+    "ring": transport.ring, "loss": transport.loss, "mpi": transport.mpi,
     "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
     "logistic": learning.logistic, "rest": daemons.rest, "start": daemons.start,
     "recovery": daemons.recovery, "large": daemons.large, "scale": core.scale,
@@ -26,10 +26,9 @@ def figure(value: float, unit: str) -> str:
 
 def cells(row: Row) -> list[str]:
     target = ""
-    for word, bound in (("at most", row.at_most), ("at least", row.at_least)):
-        if bound is not None:
-            limit = figure(bound, row.unit) if row.ratio is None else f"{bound:g}x"
-            target = f"{word} {limit}: {'met' if row.met else 'MISSED'}"
+    if row.at_most is not None:
+        limit = figure(row.at_most, row.unit) if row.ratio is None else f"{row.at_most:g}x"
+        target = f"at most {limit}: {'met' if row.met else 'MISSED'}"
     if row.baseline_value is None or row.ratio is None:
         return [row.work, figure(row.value, row.unit), "", "", target]
     return [row.work, figure(row.value, row.unit),

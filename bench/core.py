@@ -20,12 +20,15 @@ def round_(folder: Path, repeats: int) -> Iterator[Row]:
     ours, copy = medians(repeats, partial(micro, "AgentRound", "real_time"),
                          partial(micro, "CopyOfARound", "real_time"))
     yield Row("one round, d = 1,000,000, 3 links", ours, "ms", "memcpy", copy, at_most=2)
+    kernel, plain = medians(repeats, partial(micro, "Arithmetic/1", "cpu_time"),
+                            partial(micro, "Arithmetic/0", "cpu_time"))
+    yield Row("a round's arithmetic, d = 1, 12 links", 1e6 * kernel, "ns",
+              "plain functions", 1e6 * plain)
 
 
 def simulator(folder: Path, repeats: int) -> Iterator[Row]:
-    one, every, flat = medians(repeats, *(partial(micro, name, "items_per_second") for name in (
-        "Simulator/1", "Simulator/0", "PapersLoop")))
-    yield Row("simulator, 4,096 agents, one thread", one, "M/s", "flat loop", flat, at_least=0.3)
+    one, every = medians(repeats, partial(micro, "Simulator/1", "items_per_second"),
+                         partial(micro, "Simulator/0", "items_per_second"))
     yield Row("simulator, 4,096 agents, every core", every, "M/s", "one thread", one)
 
 

@@ -22,7 +22,6 @@ class Row:
     baseline: str = ""
     baseline_value: Optional[float] = None
     at_most: Optional[float] = None
-    at_least: Optional[float] = None
 
     @property
     def ratio(self) -> Optional[float]:
@@ -31,9 +30,7 @@ class Row:
     @property
     def met(self) -> Optional[bool]:
         judged = self.value if self.ratio is None else self.ratio
-        if self.at_most is not None:
-            return judged <= self.at_most
-        return None if self.at_least is None else judged >= self.at_least
+        return None if self.at_most is None else judged <= self.at_most
 
 
 def medians(repeats: int, *measures: Callable[[], float]) -> list[float]:

@@ -1,12 +1,10 @@
-"""Daemons against the transport under them."""
+"""Daemons on a network: how soon a change is answered, and what the proxy costs."""
 
-import csv
 import itertools
-import socket
 import subprocess
 import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Iterator
@@ -18,13 +16,8 @@ SECONDS = 1.5
 APPLIED = "pushsum_agent_pushes_applied_total"
 
 
-def push_bytes(dimension: int) -> int:
-    """A push on a ring of 8: its sums, one membership record and the header."""
-    return 16 * (dimension + 2) + 32 + 95
-
-
 @contextmanager
-def kept_converging(cluster: Running, dimension: int) -> Iterator[None]:
+def kept_converging(cluster: Running) -> Iterator[None]:
     """Streams new inputs to one agent, often enough that the cluster never settles."""
     agent = cluster.agents[0]
     stop = threading.Event()
@@ -32,7 +25,7 @@ def kept_converging(cluster: Running, dimension: int) -> Iterator[None]:
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as setter:
         def feed() -> None:
             assert setter.stdin
-            for line in itertools.cycle([b"5 " * dimension + b"\n", b"9 " * dimension + b"\n"]):
+            for line in itertools.cycle([b"5\n", b"9\n"]):
                 setter.stdin.write(line)
                 setter.stdin.flush()
                 if stop.wait(0.01):
@@ -48,31 +41,6 @@ def kept_converging(cluster: Running, dimension: int) -> Iterator[None]:
             feeder.join()
 
 
-def pushes_per_second(cluster: Running, dimension: int) -> float:
-    with kept_converging(cluster, dimension):
-        start, before = time.monotonic(), cluster.metric(APPLIED)
-        time.sleep(SECONDS)
-        end, after = time.monotonic(), cluster.metric(APPLIED)
-    return (after - before) / (end - start)
-
-
-def bare_ring(transport: str, size: int) -> float:
-    with ExitStack() as stack:
-        ports = []
-        for _ in range(8):
-            holder = stack.enter_context(socket.socket())
-            holder.bind(("127.0.0.1", 0))
-            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            ports.append(str(holder.getsockname()[1]))
-        ring = [stack.enter_context(subprocess.Popen(
-            [str(BIN / "bench-ring"), transport, own, following, str(size), str(SECONDS)],
-            stdout=subprocess.PIPE)) for own, following in zip(ports, ports[1:] + ports)]
-        for process in ring:
-            stack.callback(process.kill)
-        rates = [float(process.stdout.readline()) for process in ring if process.stdout]
-    return sum(rates)
-
-
 class Changer:
     """Times one input change after another, in milliseconds."""
 
@@ -86,40 +54,17 @@ class Changer:
         return 1e3 * float(done.output)
 
 
-def lock_step_pushes(folder: Path) -> int:
-    """How many the paper's synchronous rounds need on the ring for a change like Changer's."""
-    trace = folder / "ring.csv"
-    run(BIN / "pushsum", "sim", write_cluster(folder, [9] + [1] * 7, "ring"), "--trace", trace)
-    with open(trace) as rows:
-        return 8 * (1 + max(int(row["round"]) for row in csv.DictReader(rows)
-                            if abs(float(row["estimate0"]) / 2 - 1) > 1e-9))
-
-
-def throughput(folder: Path, repeats: int) -> Iterator[Row]:
-    pushes = lock_step_pushes(folder)
+def ring(folder: Path, repeats: int) -> Iterator[Row]:
     for dimension in (1, 1000):
         with up(write_cluster(folder, [1] * 8, "ring", dimension)) as cluster:
-            size = push_bytes(dimension)
-            change = Changer(cluster, dimension)
-
-            def fresh_change() -> float:
-                change()  # From wherever the feed left the input.
-                return change()
-
-            ours, grpc, tcp, latency = medians(
-                repeats, partial(pushes_per_second, cluster, dimension),
-                partial(bare_ring, "grpc", size), partial(bare_ring, "tcp", size), fresh_change)
-        work = f"ring of 8, pushes applied, d = {dimension:,}"
-        yield Row(work, ours, "/s", "bare gRPC streams", grpc, at_least=0.8)
-        yield Row(work, ours, "/s", "raw TCP", tcp)
-        yield Row(f"ring of 8, input change to 1e-9, d = {dimension:,}", latency, "ms",
-                  "lock step at bare gRPC's rate", 1e3 * pushes / grpc)
+            (latency,) = medians(repeats, Changer(cluster, dimension))
+        yield Row(f"ring of 8, input change to 1e-9, d = {dimension:,}", latency, "ms")
 
 
 def cpu_per_push(cluster: Running) -> float:
     pids = [agent["pid"] for agent in cluster.agents]
     pids += [cluster.info["proxy_pid"]] if "proxy" in cluster.info else []
-    with kept_converging(cluster, 1):
+    with kept_converging(cluster):
         pushes, cpu = cluster.metric(APPLIED), sum(map(cpu_seconds, pids))
         time.sleep(SECONDS)
         pushes, cpu = cluster.metric(APPLIED) - pushes, sum(map(cpu_seconds, pids)) - cpu

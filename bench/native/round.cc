@@ -1,5 +1,5 @@
 // One agent's round at d = 1,000,000 with three links in and out, beside a
-// memcpy of the same bytes.
+// memcpy of the same bytes; and the kernel beside the plain functions.
 
 #include <benchmark/benchmark.h>
 
@@ -8,6 +8,7 @@
 
 #include "core/agent.h"
 #include "core/average.h"
+#include "core/paper.h"
 #include "net/push/codec.h"
 
 namespace pushsum {
@@ -57,6 +58,30 @@ void CopyOfARound(benchmark::State& state) {
   }
 }
 BENCHMARK(CopyOfARound)->MinTime(0.3);
+
+// A round's arithmetic at the smallest size, an average of one number, with 12
+// links: by the kernel if the argument is 1, or else by core/paper.h.
+void Arithmetic(benchmark::State& state) {
+  constexpr size_t kDegree = 12;
+  constexpr double kShare = 1.0 / (kDegree + 1);
+  const std::vector<double> y(kLanes, 1.0);
+  const std::vector<double> rho(2 * kLanes * kDegree, 1.0);
+  std::vector<double> sigma(2 * kLanes);
+  std::vector<double> z(kLanes);
+  Ledger ledger{kLanes, y.data(), rho.data(), kDegree, sigma.data(), kDegree};
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(ledger);
+    if (state.range(0) == 1) {
+      Settle(ledger, kShare, kShare + kShare * kShare, z.data());
+    } else {
+      for (size_t c = 0; c < 3; ++c) {
+        z[c] = paper::EndConvergentRoundAndGiveShare({ledger, c}, kShare);
+      }
+    }
+    benchmark::DoNotOptimize(z.data());
+  }
+}
+BENCHMARK(Arithmetic)->Arg(1)->Arg(0)->MinTime(0.1);
 
 }  // namespace
 }  // namespace pushsum

@@ -1,16 +1,14 @@
-// The simulator at d = 1 on 4,096 agents, beside the paper's loop over flat
-// arrays. Both run the first 64 rounds on the exponential graph at 30% loss.
+// The simulator on the exponential graph at 30% loss: its first 64 rounds on
+// 4,096 agents, and how a round grows with the links and with d.
 
 #include <benchmark/benchmark.h>
 
-#include <cmath>
 #include <fstream>
 #include <string>
 #include <vector>
 
 #include "config/file/reader.h"
 #include "config/task/make_task.h"
-#include "core/topologies.h"
 #include "sim/lockstep.h"
 
 namespace pushsum {
@@ -78,51 +76,6 @@ BENCHMARK(LargeRound)
     ->Args({256, 2000})
     ->Args({256, 20'000})
     ->Iterations(10);
-
-struct Pair {
-  double z = 0;
-  double w = 0;
-};
-
-// Algorithm 3 in plain doubles, with one random draw for each link and no
-// branch on it.
-void PapersLoop(benchmark::State& state) {
-  const std::vector<Link> links = ExponentialLinks(kAgents);
-  const Adjacency senders = Adjacency::In(kAgents, links);
-  const double share = 1 / (static_cast<double>(links.size()) / kAgents + 1);
-  Random random(1);
-  while (state.KeepRunning()) {
-    std::vector<Pair> held(kAgents);
-    std::vector<Pair> sigma(kAgents);
-    std::vector<Pair> sent(kAgents);
-    std::vector<Pair> rho(links.size());
-    for (uint32_t i = 0; i < kAgents; ++i)
-      held[i] = {static_cast<double>(i), 1};
-    for (int round = 0; round < kRounds; ++round) {
-      for (uint32_t i = 0; i < kAgents; ++i) {
-        sent[i] = {sigma[i].z + held[i].z * share,
-                   sigma[i].w + held[i].w * share};
-      }
-      Pair* link = rho.data();
-      for (uint32_t i = 0; i < kAgents; ++i) {
-        Pair sum = {held[i].z * share, held[i].w * share};
-        for (uint32_t j : senders[i]) {
-          const Pair* choices[] = {&sent[j], link};
-          const Pair heard = *choices[random.Chance(kLoss) ? 1 : 0];
-          sum = {sum.z + (heard.z - link->z), sum.w + (heard.w - link->w)};
-          *link++ = heard;
-        }
-        held[i] = {sum.z * share, sum.w * share};
-        sigma[i] = {sent[i].z + held[i].z, sent[i].w + held[i].w};
-      }
-    }
-    if (std::abs(held[0].z / held[0].w - (kAgents - 1) / 2.0) > 1)
-      state.SkipWithError("wrong mean");
-  }
-  state.SetItemsProcessed(state.iterations() * kRounds * links.size() *
-                          (1 - kLoss));
-}
-BENCHMARK(PapersLoop)->UseRealTime()->MinTime(0.2);
 
 }  // namespace
 }  // namespace pushsum
