@@ -25,25 +25,25 @@ size_t PushBytes(size_t width) {
 Daemon::Daemon(AgentFlags flags, net::Security security)
     : flags_(std::move(flags)),
       security_(std::move(security)),
-      receiver_(security_,
-                [this](const net::Caller& caller, grpc::ByteBuffer& bytes) {
-                  node_->Receive(caller, bytes);
-                }) {}
+      transport_(security_,
+                 [this](const net::Caller& caller, std::string_view bytes) {
+                   node_->Receive(caller, bytes);
+                 }) {}
 
 Daemon::~Daemon() {
   if (!server_) return;
-  SayFarewell();
+  AnnounceLeaving();
   {
-    const std::lock_guard lock(changing_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
-    NoteTrouble(disk_trouble_, SaveProgress());
+    NoteWarning(disk_warning_, SaveProgress());
   }
   loop_->Call([this] { node_->Disconnect(); });
   server_.reset();
 }
 
 absl::Status Daemon::Start() {
-  const std::lock_guard lock(changing_);
+  const MutexLock lock(mutex_);
   absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
   if (!setup.ok()) return absl::InvalidArgumentError(setup.status().message());
   PUSHSUM_ASSIGN_OR_RETURN(keeper_,
@@ -55,9 +55,9 @@ absl::Status Daemon::Start() {
 
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       setup->cluster, ": ", setup->task_line);
-  node_.emplace(*loop_, security_);
+  transport_.Start(*loop_);
+  node_.emplace(transport_);
   node_->Begin(*std::move(setup));
-  receiver_.Accept(*loop_);
   service_.AcceptStreams(*loop_);
   loop_->Start([this](Instant now) {
     return released_ ? node_->Step(now) : Instant::max();
@@ -73,7 +73,7 @@ absl::Status Daemon::Listen(size_t width) {
   net::ServerOptions options;
   options.listen = endpoint_.listen;
   options.security = security_;
-  options.services = {{v1::Peer::service_full_name(), receiver_.service()},
+  options.services = {{v1::Peer::service_full_name(), transport_.service()},
                       {v1::Agent::service_full_name(), &service_}};
   options.reload = [this] { return Reload(); };
   options.loop = &loop_;
@@ -101,7 +101,7 @@ absl::Status Daemon::CheckReloadable(const Setup& setup) const {
 
 absl::Status Daemon::Reload() {
   return net::LogReload([this]() -> absl::Status {
-    const std::lock_guard lock(changing_);
+    const MutexLock lock(mutex_);
     if (stopping_) return absl::UnavailableError("the agent is stopping");
     absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
     if (absl::IsNotFound(setup.status())) {
@@ -116,20 +116,20 @@ absl::Status Daemon::Reload() {
     input_file_ = FileWatch(setup->input_file);
     loop_->Call([&] {
       node_->Begin(*std::move(setup));
-      input_trouble_.clear();
+      input_warning_.clear();
     });
     return absl::OkStatus();
   }());
 }
 
 absl::Status Daemon::SetInput(std::span<const double> input) {
-  const std::lock_guard lock(changing_);
+  const MutexLock lock(mutex_);
   return ChangeInput(input, /*configured=*/false);
 }
 
 absl::Status Daemon::ChangeInput(std::span<const double> input,
                                  bool configured) {
-  // The task and its input change only while `changing_` is held.
+  // The task and its input change only while `mutex_` is held.
   PUSHSUM_RETURN_IF_ERROR(node_->agent().task().CheckInput(input));
   if (const absl::Status stored = keeper_.RememberInput(input, configured);
       !stored.ok()) {
@@ -161,22 +161,22 @@ absl::Status Daemon::SaveProgress() {
 }
 
 Duration Daemon::DoChores() {
-  const std::lock_guard lock(changing_);
+  const MutexLock lock(mutex_);
   if (!input_file_.path().empty() && input_file_.Poll()) {
     const absl::Status status = ReadInputFile();
     // Try again while the disk is full.
     if (absl::IsResourceExhausted(status)) {
       input_file_ = FileWatch(input_file_.path());
     }
-    NoteTrouble(input_trouble_, status);
+    NoteWarning(input_warning_, status);
   }
   if (keeper_.on_disk() && Now() - progress_saved_ >= kSaveProgressEvery) {
-    NoteTrouble(disk_trouble_, SaveProgress());
+    NoteWarning(disk_warning_, SaveProgress());
   }
   return input_file_.path().empty() ? kSaveProgressEvery : kLookAtInputEvery;
 }
 
-void Daemon::NoteTrouble(std::string& slot, const absl::Status& status) {
+void Daemon::NoteWarning(std::string& slot, const absl::Status& status) {
   const std::string text(status.message());
   loop_->Call([&] {
     if (std::exchange(slot, text) != text && !text.empty()) {
@@ -190,15 +190,15 @@ v1::AgentStatus Daemon::Status(bool with_evidence) {
   const std::string expiry = security_.ExpiryWarning();
   loop_->Call([&] {
     status = node_->Status(with_evidence);
-    for (const std::string& trouble : {input_trouble_, disk_trouble_, expiry}) {
-      if (!trouble.empty()) status.add_warnings(trouble);
+    for (const std::string& warning : {input_warning_, disk_warning_, expiry}) {
+      if (!warning.empty()) status.add_warnings(warning);
     }
   });
   return status;
 }
 
-// Nothing is acknowledged, so the news is repeated; one delivery is enough.
-void Daemon::SayFarewell() {
+// Nothing is acknowledged, so it is said many times; one delivery is enough.
+void Daemon::AnnounceLeaving() {
   constexpr uint64_t kRounds = 32;
   const Instant deadline = Now() + std::chrono::milliseconds(250);
   uint64_t sent = 0;

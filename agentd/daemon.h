@@ -1,10 +1,9 @@
-// pushsum-agentd: one node, its server, its memory and its input file.
+// pushsum-agentd: one node, its server, its state folder and its input file.
 
 #ifndef PUSHSUM_AGENTD_DAEMON_H_
 #define PUSHSUM_AGENTD_DAEMON_H_
 
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -15,8 +14,9 @@
 #include "agentd/service.h"
 #include "agentd/setup.h"
 #include "agentd/state_keeper.h"
-#include "net/push/grpc/receiver.h"
+#include "net/push/grpc/transport.h"
 #include "net/rpc/server.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::agentd {
 
@@ -45,11 +45,12 @@ class Daemon {
  private:
   absl::Status Listen(size_t width);
   absl::Status CheckReloadable(const Setup& setup) const;
-  absl::Status ChangeInput(std::span<const double> input, bool configured);
-  absl::Status ReadInputFile();
-  absl::Status SaveProgress();
-  void NoteTrouble(std::string& slot, const absl::Status& status);
-  void SayFarewell();
+  absl::Status ChangeInput(std::span<const double> input, bool configured)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ReadInputFile() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status SaveProgress() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void NoteWarning(std::string& slot, const absl::Status& status);
+  void AnnounceLeaving();
 
   const AgentFlags flags_;
   const net::Security security_;
@@ -58,19 +59,19 @@ class Daemon {
 
   // Held across a change and its write to disk, but never by the loop, so a
   // slow disk holds up no round.
-  std::mutex changing_;
-  StateKeeper keeper_;
-  FileWatch input_file_;
-  Instant progress_saved_{};
-  bool stopping_ = false;
+  Mutex mutex_;
+  StateKeeper keeper_ ABSL_GUARDED_BY(mutex_);
+  FileWatch input_file_ ABSL_GUARDED_BY(mutex_);
+  Instant progress_saved_ ABSL_GUARDED_BY(mutex_){};
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   // These belong to the loop.
+  net::GrpcTransport transport_;
   std::optional<Node> node_;
   bool released_ = false;
-  std::string input_trouble_;
-  std::string disk_trouble_;
+  std::string input_warning_;
+  std::string disk_warning_;
 
-  net::PushReceiver receiver_;
   AgentService service_{*this};
   std::unique_ptr<net::Server> server_;
   Loop* loop_ = nullptr;

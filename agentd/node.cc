@@ -1,13 +1,10 @@
 #include "agentd/node.h"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "core/verdict.h"
-#include "net/limits.h"
-#include "net/push/grpc/receiver.h"
 #include "net/status/codec.h"
 #include "runtime/log.h"
 
@@ -26,25 +23,19 @@ void Node::Begin(Setup setup) {
 }
 
 void Node::Connect(const std::vector<OutLink>& links) {
-  std::vector<Out> before = std::exchange(outs_, {});
-  const bool plain = agent_->options().protocol.algorithm == Algorithm::kPlain;
+  std::vector<OpenLink> before = std::exchange(out_links_, {});
   for (const OutLink& link : links) {
-    const auto kept =
-        std::ranges::find(before, link.recipient, &Out::recipient);
-    auto sender =
-        kept != before.end() && kept->sender->destination() == link.destination
-            ? std::move(kept->sender)
-            : std::make_unique<net::PushSender>(loop_, security_,
-                                                link.destination);
-    sender->set_backlog(plain ? net::kMaxQueuedMessages : 1);
-    outs_.push_back({link.recipient,
-                     net::EncodeEnvelope(cluster_, task_line_,
-                                         agent_->options().id, link.recipient),
-                     std::move(sender)});
+    const auto kept = std::ranges::find(before, link, &OpenLink::link);
+    out_links_.push_back(
+        {link,
+         net::EncodeEnvelope(cluster_, task_line_, agent_->options().id,
+                             link.recipient),
+         kept != before.end() ? std::move(kept->sender)
+                              : transport_.Connect(link.route)});
   }
 }
 
-void Node::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
+void Node::Receive(const net::Caller& caller, std::string_view bytes) {
   if (!net::ParsePush(bytes, incoming_)) {
     refusals_.Note(net::Refusal::kMalformed, caller.Describe(),
                    "it is not a PushMessage");
@@ -56,8 +47,10 @@ void Node::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
 Instant Node::NextRound() const {
   const Instant due = agent_->next_tick();
   // A round that no link can take yet would only be overwritten.
-  const auto congested = [](const Out& out) { return out.sender->congested(); };
-  if (!outs_.empty() && std::ranges::all_of(outs_, congested)) {
+  const auto congested = [](const OpenLink& out) {
+    return out.sender->congested();
+  };
+  if (!out_links_.empty() && std::ranges::all_of(out_links_, congested)) {
     return std::max(due, last_round_ + agent_->options().protocol.heartbeat);
   }
   return due;
@@ -76,14 +69,10 @@ Instant Node::Step(Instant now) {
 
 void Node::RunRound(Instant now) {
   last_round_ = now;
-  std::array<grpc::Slice, 2> parts = {grpc::Slice(),
-                                      encoder_.Encode(agent_->Tick(now))};
-  for (Out& out : outs_) {
-    parts[0] = out.envelope;
-    out.sender->Send(grpc::ByteBuffer(parts.data(), parts.size()));
-  }
+  const net::Bytes round = encoder_.Encode(agent_->Tick(now));
+  for (OpenLink& out : out_links_) out.sender->Send({out.envelope, round});
   ++rounds_sent_;
-  pushes_sent_ += outs_.size();
+  pushes_sent_ += out_links_.size();
   LogChanges();
 }
 

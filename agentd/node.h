@@ -12,7 +12,7 @@
 #include "agentd/setup.h"
 #include "core/agent.h"
 #include "net/push/codec.h"
-#include "net/push/grpc/sender.h"
+#include "net/push/transport.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::agentd {
@@ -20,19 +20,18 @@ namespace pushsum::agentd {
 // Use on the loop alone.
 class Node {
  public:
-  Node(Loop& loop, net::Security security)
-      : loop_(loop), security_(std::move(security)) {}
+  explicit Node(net::Transport& transport) : transport_(transport) {}
 
-  // Begins a new life. Streams to unchanged destinations stay open.
+  // Begins a new life. Links whose routes are unchanged stay open.
   void Begin(Setup setup);
 
-  void Receive(const net::Caller& caller, grpc::ByteBuffer& bytes);
+  void Receive(const net::Caller& caller, std::string_view bytes);
 
   // The loop's step: runs a round if one is due.
   Instant Step(Instant now);
 
   // Closes the out-links, for good.
-  void Disconnect() { outs_.clear(); }
+  void Disconnect() { out_links_.clear(); }
 
   v1::AgentStatus Status(bool with_evidence) const;
 
@@ -40,10 +39,10 @@ class Node {
   uint64_t rounds_sent() const { return rounds_sent_; }
 
  private:
-  struct Out {
-    std::string recipient;
-    grpc::Slice envelope;
-    std::unique_ptr<net::PushSender> sender;
+  struct OpenLink {
+    OutLink link;
+    net::Bytes envelope;
+    std::unique_ptr<net::Sender> sender;
   };
 
   void Connect(const std::vector<OutLink>& links);
@@ -52,14 +51,13 @@ class Node {
   void LogChanges();
   std::vector<std::string> Missing() const;
 
-  Loop& loop_;
-  net::Security security_;
+  net::Transport& transport_;
   std::string cluster_;
   std::string task_line_;
   std::vector<std::string> ids_;
   std::optional<Agent> agent_;
   std::optional<Inbox> inbox_;
-  std::vector<Out> outs_;
+  std::vector<OpenLink> out_links_;
 
   net::Refusals refusals_;
   net::RoundEncoder encoder_;

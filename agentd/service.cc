@@ -3,6 +3,7 @@
 #include "agentd/daemon.h"
 #include "net/limits.h"
 #include "net/numbers.h"
+#include "net/rpc/channel.h"
 #include "net/status/codec.h"
 
 namespace pushsum::agentd {

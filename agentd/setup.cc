@@ -9,7 +9,6 @@
 #include "config/wiring.h"
 #include "core/status_macros.h"
 #include "net/daemon/addresses.h"
-#include "net/push/grpc/sender.h"
 #include "net/rpc/cost_client.h"
 
 namespace pushsum::agentd {
@@ -34,11 +33,10 @@ std::vector<OutLink> OutLinksOf(const config::Cluster& cluster, uint32_t self) {
     links.push_back(
         {peer.id,
          cluster.faults
-             ? net::PushDestination(cluster.proxy.address,
-                                    net::Identity::Proxy(), cluster.protocol)
-             : net::PushDestination(peer.endpoint.address,
-                                    net::Identity::Agent(peer.id),
-                                    cluster.protocol)});
+             ? net::Route(cluster.proxy.address, net::Identity::Proxy(),
+                          cluster.protocol)
+             : net::Route(peer.endpoint.address, net::Identity::Agent(peer.id),
+                          cluster.protocol)});
   }
   return links;
 }

@@ -12,7 +12,7 @@
 #include "absl/status/statusor.h"
 #include "core/agent.h"
 #include "net/daemon/daemon.h"
-#include "net/rpc/channel.h"
+#include "net/push/transport.h"
 
 namespace pushsum::agentd {
 
@@ -29,7 +29,9 @@ struct AgentFlags {
 
 struct OutLink {
   std::string recipient;
-  net::Destination destination;  // The recipient, or the proxy.
+  net::Route route;  // To the recipient, or to the proxy.
+
+  bool operator==(const OutLink&) const = default;
 };
 
 struct Setup {

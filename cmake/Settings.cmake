@@ -12,6 +12,7 @@ endif()
 
 # Two-sum is exact only while the compiler rounds every operation as written.
 add_compile_options(-ffp-contract=off -Wall -Wextra)
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Werror=thread-safety>)
 # Without this, position-independent code keeps GCC from inlining.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)

@@ -31,56 +31,55 @@ Observer::~Observer() {
 }
 
 void Observer::Configure(net::Deployment deployment) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   deployment_ = std::make_shared<net::Deployment>(std::move(deployment));
 }
 
 std::shared_ptr<const net::Deployment> Observer::deployment() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return deployment_;
 }
 
 Observer::StatusPtr Observer::Fresh() {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const uint64_t wave = waves_wanted_ = waves_begun_ + 1;
   wanted_.notify_all();
-  const auto has = [&](uint64_t sequence) {
-    return stopped_ || (latest_ && latest_->sequence() >= sequence);
-  };
-  published_.wait(lock, [&] { return has(wave); });
+  while (!stopped_ && !HasAfter(wave - 1)) published_.wait(mutex_);
   // A proof takes two waves, and the one before may be from long ago.
   if (!stopped_ && latest_->state() == v1::STATE_CONVERGING) {
     waves_wanted_ = std::max(waves_wanted_, wave + 1);
     wanted_.notify_all();
-    published_.wait(lock, [&] { return has(wave + 1); });
+    while (!stopped_ && !HasAfter(wave)) published_.wait(mutex_);
   }
   return stopped_ ? nullptr : latest_;
 }
 
 Observer::StatusPtr Observer::After(uint64_t sequence, Duration timeout) {
-  std::unique_lock lock(mutex_);
-  const auto is_new = [&] { return latest_ && latest_->sequence() > sequence; };
+  const MutexLock lock(mutex_);
   ++watchers_;
   wanted_.notify_all();
-  published_.wait_for(lock, timeout, [&] { return stopped_ || is_new(); });
+  published_.wait_for(mutex_, timeout,
+                      [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                        return stopped_ || HasAfter(sequence);
+                      });
   --watchers_;
-  return !stopped_ && is_new() ? latest_ : nullptr;
+  return !stopped_ && HasAfter(sequence) ? latest_ : nullptr;
 }
 
 Observer::StatusPtr Observer::Latest() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return latest_;
 }
 
 void Observer::Stop() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   stopped_ = true;
   wanted_.notify_all();
   published_.notify_all();
 }
 
 bool Observer::stopped() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return stopped_;
 }
 
@@ -89,11 +88,11 @@ void Observer::Run(const net::Security& security) {
   Poller poller(security);
   Duration last_took{};
   std::shared_ptr<const net::Deployment> polled;
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   while (!stopped_) {
     const uint64_t wave = ++waves_begun_;
     const bool reloaded = std::exchange(polled, deployment_) != deployment_;
-    lock.unlock();
+    mutex_.unlock();
 
     const Instant begun = Now();
     if (reloaded) poller.Configure(polled->cluster);
@@ -101,7 +100,7 @@ void Observer::Run(const net::Security& security) {
     status->set_sequence(wave);
     status->set_uptime_seconds(Seconds(Now() - started));
 
-    lock.lock();
+    mutex_.lock();
     if (!latest_ || latest_->state() != status->state()) {
       Log(Level::kInfo, "state", net::StateName(status->state()), ": ",
           status->reason());
@@ -110,15 +109,15 @@ void Observer::Run(const net::Security& security) {
     published_.notify_all();
     // One slow wave, such as the first, says little about the next.
     const Duration took = Now() - begun;
-    Pause(lock, std::min(took, last_took));
+    Pause(std::min(took, last_took));
     last_took = took;
   }
 }
 
-void Observer::Pause(std::unique_lock<std::mutex>& lock, Duration wave_took) {
+void Observer::Pause(Duration wave_took) {
   using std::chrono::steady_clock;
   const auto now = steady_clock::now();
-  const auto called = [this] {
+  const auto called = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return stopped_ || waves_wanted_ > waves_begun_;
   };
   const Duration fair = std::min(wave_took * kPausePerWave, kIdlePause);
@@ -126,9 +125,11 @@ void Observer::Pause(std::unique_lock<std::mutex>& lock, Duration wave_took) {
       latest_->state() == v1::STATE_CONVERGING ||
       std::ranges::none_of(latest_->agents(), &v1::AgentStatus::up);
   const Duration watched = moving ? kWatchedPause : kIdlePause / 8;
-  if (wanted_.wait_until(lock, now + std::max(watched, fair), called)) return;
-  wanted_.wait_until(lock, now + kIdlePause,
-                     [&] { return called() || watchers_ > 0; });
+  if (wanted_.wait_until(mutex_, now + std::max(watched, fair), called)) return;
+  wanted_.wait_until(mutex_, now + kIdlePause,
+                     [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                       return called() || watchers_ > 0;
+                     });
 }
 
 v1::ClusterStatus Observer::Observe(Poller& poller,

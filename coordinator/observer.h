@@ -6,7 +6,6 @@
 #include <condition_variable>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -15,6 +14,7 @@
 #include "net/daemon/addresses.h"
 #include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::coordinator {
 
@@ -51,17 +51,20 @@ class Observer {
  private:
   void Run(const net::Security& security);
   v1::ClusterStatus Observe(Poller& poller, const net::Deployment& deployment);
-  void Pause(std::unique_lock<std::mutex>& lock, Duration wave_took);
+  bool HasAfter(uint64_t sequence) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return latest_ && latest_->sequence() > sequence;
+  }
+  void Pause(Duration wave_took) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  mutable std::mutex mutex_;  // Guards the members up to the next blank line.
-  std::condition_variable published_;
-  std::condition_variable wanted_;
-  std::shared_ptr<const net::Deployment> deployment_;
-  StatusPtr latest_;
-  uint64_t waves_begun_ = 0;
-  uint64_t waves_wanted_ = 0;
-  int watchers_ = 0;
-  bool stopped_ = false;
+  mutable Mutex mutex_;
+  std::condition_variable_any published_;
+  std::condition_variable_any wanted_;
+  std::shared_ptr<const net::Deployment> deployment_ ABSL_GUARDED_BY(mutex_);
+  StatusPtr latest_ ABSL_GUARDED_BY(mutex_);
+  uint64_t waves_begun_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t waves_wanted_ ABSL_GUARDED_BY(mutex_) = 0;
+  int watchers_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool stopped_ ABSL_GUARDED_BY(mutex_) = false;
 
   // These belong to the thread.
   std::vector<Report> earlier_;

@@ -13,7 +13,8 @@
 
 namespace pushsum::proxy {
 
-void LinkTable::Configure(const config::Cluster& cluster) {
+void LinkTable::Configure(const config::Cluster& cluster,
+                          net::Transport& transport) {
   const config::FaultPlan plan = cluster.faults.value_or(config::FaultPlan());
   ids_ = config::AgentIds(cluster);
   const auto before = std::exchange(by_ends_, {});
@@ -29,13 +30,19 @@ void LinkTable::Configure(const config::Cluster& cluster) {
     if (const Faults faults = plan.For(ends); faults != link->configured) {
       link->faults = link->configured = faults;
     }
+    // There is room for a message and its duplicate; more is only stale.
+    const net::Route route(cluster.agents[ends.to].endpoint.address,
+                           net::Identity::Agent(to), cluster.protocol,
+                           /*spare=*/2);
+    if (std::exchange(link->route, route) != route)
+      link->out = transport.Connect(route);
     by_ends_[{link->sender, link->recipient}] = link;
     links_.push_back(std::move(link));
   }
   std::erase_if(held_, [this](const auto& entry) {
     const Held& held = entry.second;
     if (Find(held.link->sender, held.link->recipient) != nullptr) return false;
-    held_bytes_ -= held.message.Length();
+    held_bytes_ -= held.message->size();
     return true;
   });
 }
@@ -47,9 +54,9 @@ ProxiedLink* LinkTable::Find(const std::string& sender,
 }
 
 void LinkTable::Offer(ProxiedLink& link, uint64_t round,
-                      const grpc::ByteBuffer& message, Instant now) {
+                      const net::Bytes& message, Instant now) {
   LinkCounts& counts = link.counts;
-  const Fate fate = link.cut ? Fate() : link.chance.Offer(link.faults, round);
+  const Fate fate = link.cut ? Fate() : link.random.Offer(link.faults, round);
   ++counts.offered;
   if (fate.copies == 0) ++counts.dropped;
   if (fate.copies == 2) ++counts.duplicated;
@@ -57,11 +64,11 @@ void LinkTable::Offer(ProxiedLink& link, uint64_t round,
     if (fate.delay[copy] == Duration(0)) {
       Pass(link, message);
     } else if (held_.size() >= net::kMaxHeldMessages ||
-               held_bytes_ + message.Length() > net::kMaxHeldBytes) {
+               held_bytes_ + message->size() > net::kMaxHeldBytes) {
       ++counts.overflowed;
     } else {
       ++counts.held;
-      held_bytes_ += message.Length();
+      held_bytes_ += message->size();
       held_.emplace(now + fate.delay[copy], Held{&link, message});
     }
   }
@@ -71,16 +78,16 @@ Instant LinkTable::Release(Instant now) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const Held& due = held_.begin()->second;
     --due.link->counts.held;
-    held_bytes_ -= due.message.Length();
+    held_bytes_ -= due.message->size();
     Pass(*due.link, due.message);
     held_.erase(held_.begin());
   }
   return held_.empty() ? Instant::max() : held_.begin()->first;
 }
 
-void LinkTable::Pass(ProxiedLink& link, const grpc::ByteBuffer& message) {
+void LinkTable::Pass(ProxiedLink& link, const net::Bytes& message) {
   ++(link.cut ? link.counts.dropped : link.counts.forwarded);
-  if (!link.cut) forward_(link, message);
+  if (!link.cut) link.out->Send({message});
 }
 
 absl::Status LinkTable::CheckAgent(const std::string& id) const {
@@ -176,7 +183,7 @@ v1::ProxyStatus LinkTable::Status() const {
     out.set_overflowed(link->counts.overflowed);
     out.set_held(link->counts.held);
     out.set_forwarded(link->counts.forwarded);
-    if (link->out) out.set_superseded(link->out->superseded());
+    out.set_superseded(link->out->superseded());
   }
   return status;
 }

@@ -5,9 +5,9 @@
 #define PUSHSUM_PROXY_LINK_TABLE_H_
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -15,8 +15,7 @@
 #include "absl/status/statusor.h"
 #include "config/cluster.h"
 #include "core/faults.h"
-#include "grpcpp/support/byte_buffer.h"
-#include "net/push/grpc/sender.h"
+#include "net/push/transport.h"
 #include "pushsum/v1/control.pb.h"
 
 namespace pushsum::proxy {
@@ -36,34 +35,30 @@ struct ProxiedLink {
       : sender(from),
         recipient(std::move(to)),
         sender_certificate(net::Identity::Agent(from).CertificateName()),
-        chance(randomness) {}
+        random(randomness) {}
 
   std::string sender;
   std::string recipient;
   std::string sender_certificate;
   Faults configured;  // As the cluster file has them.
   Faults faults;      // As they are now.
-  FaultyLink chance;
+  FaultyLink random;
   LinkCounts counts;
   bool cut = false;
-  std::unique_ptr<net::PushSender> out;  // For the table's user to fill in.
+  std::optional<net::Route> route;
+  std::unique_ptr<net::Sender> out;
 };
 
 class LinkTable {
  public:
-  using Forward = std::function<void(ProxiedLink&, const grpc::ByteBuffer&)>;
-
-  explicit LinkTable(Forward forward) : forward_(std::move(forward)) {}
-
   // Takes the cluster's links. One that stays keeps its counts and, unless the
   // file has new faults for it, those set while running.
-  void Configure(const config::Cluster& cluster);
+  void Configure(const config::Cluster& cluster, net::Transport& transport);
 
   ProxiedLink* Find(const std::string& sender, const std::string& recipient);
-  const std::vector<std::shared_ptr<ProxiedLink>>& links() { return links_; }
 
   // Drops, forwards or holds back the message of a round.
-  void Offer(ProxiedLink& link, uint64_t round, const grpc::ByteBuffer& message,
+  void Offer(ProxiedLink& link, uint64_t round, const net::Bytes& message,
              Instant now);
 
   // Forwards what has waited long enough, and says when there will be more.
@@ -79,15 +74,14 @@ class LinkTable {
  private:
   struct Held {
     ProxiedLink* link;
-    grpc::ByteBuffer message;
+    net::Bytes message;
   };
 
   absl::Status CheckAgent(const std::string& id) const;
   absl::StatusOr<std::vector<ProxiedLink*>> Choose(
       const std::string& sender, const std::string& recipient);
-  void Pass(ProxiedLink& link, const grpc::ByteBuffer& message);
+  static void Pass(ProxiedLink& link, const net::Bytes& message);
 
-  Forward forward_;
   std::vector<std::string> ids_;
   std::vector<std::shared_ptr<ProxiedLink>> links_;  // In the file's order.
   std::map<std::pair<std::string_view, std::string_view>,

@@ -1,45 +1,36 @@
 #include "proxy/relay.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "core/status_macros.h"
 #include "net/daemon/addresses.h"
+#include "net/push/codec.h"
 #include "proxy/service.h"
 #include "pushsum/v1/control.grpc.pb.h"
 #include "runtime/clock.h"
 
 namespace pushsum::proxy {
-namespace {
-
-// Room for a message and its duplicate; anything older is only stale.
-constexpr size_t kRelayBacklog = 2;
-
-}  // namespace
 
 Relay::Relay(net::DaemonFlags flags, net::Security security)
     : flags_(std::move(flags)),
       security_(std::move(security)),
-      table_([](ProxiedLink& link, const grpc::ByteBuffer& message) {
-        link.out->Send(message);
-      }),
-      receiver_(security_,
-                [this](const net::Caller& caller, grpc::ByteBuffer& bytes) {
-                  Receive(caller, bytes);
-                }),
+      transport_(security_,
+                 [this](const net::Caller& caller, std::string_view bytes) {
+                   Receive(caller, bytes);
+                 }),
       service_(MakeProxyService(*this)) {}
 
 Relay::~Relay() {
   if (!server_) return;
   loop_->Call([this] {
     stopping_ = true;
-    table_.Configure({});
+    Configure({});
   });
   server_.reset();
 }
 
 absl::Status Relay::Start() {
-  const std::lock_guard lock(reloading_);
+  const MutexLock lock(reload_mutex_);
   PUSHSUM_ASSIGN_OR_RETURN(
       const net::Deployment deployment,
       net::LoadDeployment(flags_.config, flags_.addresses));
@@ -52,7 +43,7 @@ absl::Status Relay::Start() {
   net::ServerOptions options;
   options.listen = endpoint_.listen;
   options.security = security_;
-  options.services = {{v1::Peer::service_full_name(), receiver_.service()},
+  options.services = {{v1::Peer::service_full_name(), transport_.service()},
                       {v1::Proxy::service_full_name(), service_.get()}};
   options.reload = [this] { return Reload(); };
   options.loop = &loop_;
@@ -64,15 +55,15 @@ absl::Status Relay::Start() {
 
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       cluster.links.size(), " links of ", cluster.name);
+  transport_.Start(*loop_);
   Configure(cluster);
-  receiver_.Accept(*loop_);
   loop_->Start([this](Instant now) { return table_.Release(now); });
   return absl::OkStatus();
 }
 
 absl::Status Relay::Reload() {
   return net::LogReload([this]() -> absl::Status {
-    const std::lock_guard lock(reloading_);
+    const MutexLock lock(reload_mutex_);
     PUSHSUM_ASSIGN_OR_RETURN(
         const net::Deployment next,
         net::LoadDeployment(flags_.config, flags_.addresses));
@@ -88,22 +79,10 @@ absl::Status Relay::Reload() {
 
 void Relay::Configure(const config::Cluster& cluster) {
   cluster_ = cluster.name;
-  table_.Configure(cluster);
-  const bool plain = cluster.protocol.algorithm == Algorithm::kPlain;
-  for (size_t i = 0; i < cluster.links.size(); ++i) {
-    const config::AgentConfig& recipient = cluster.agents[cluster.links[i].to];
-    const net::Destination destination = net::PushDestination(
-        recipient.endpoint.address, net::Identity::Agent(recipient.id),
-        cluster.protocol);
-    std::unique_ptr<net::PushSender>& out = table_.links()[i]->out;
-    if (!out || out->destination() != destination) {
-      out = std::make_unique<net::PushSender>(*loop_, security_, destination);
-    }
-    out->set_backlog(plain ? net::kMaxQueuedMessages : kRelayBacklog);
-  }
+  table_.Configure(cluster, transport_);
 }
 
-void Relay::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
+void Relay::Receive(const net::Caller& caller, std::string_view bytes) {
   using net::Refusal;
   if (stopping_) return;
   if (!net::ParsePush(bytes, incoming_)) {
@@ -130,7 +109,7 @@ void Relay::Receive(const net::Caller& caller, grpc::ByteBuffer& bytes) {
         Refusal::kUnauthorized, sender,
         "it came with the certificate of " + caller.Describe());
   }
-  table_.Offer(*link, incoming_.round(), bytes, Now());
+  table_.Offer(*link, incoming_.round(), net::Share(std::string(bytes)), Now());
 }
 
 absl::StatusOr<v1::ProxyStatus> Relay::Update(

@@ -5,15 +5,15 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "net/daemon/daemon.h"
-#include "net/push/grpc/receiver.h"
+#include "net/push/grpc/transport.h"
 #include "net/push/refusals.h"
 #include "net/rpc/server.h"
 #include "proxy/link_table.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::proxy {
 
@@ -36,21 +36,21 @@ class Relay {
 
  private:
   void Configure(const config::Cluster& cluster);
-  void Receive(const net::Caller& caller, grpc::ByteBuffer& bytes);
+  void Receive(const net::Caller& caller, std::string_view bytes);
 
   const net::DaemonFlags flags_;
   const net::Security security_;
   config::Endpoint endpoint_;
-  std::mutex reloading_;
+  Mutex reload_mutex_;  // Keeps reloads in the order of their files.
 
   // These belong to the loop.
+  net::GrpcTransport transport_;
   std::string cluster_;
   LinkTable table_;
   net::Refusals refusals_;
   v1::PushMessage incoming_;  // Kept for its memory.
   bool stopping_ = false;
 
-  net::PushReceiver receiver_;
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<net::Server> server_;
   Loop* loop_ = nullptr;

@@ -1,6 +1,7 @@
 #include "proxy/service.h"
 
 #include "core/status_macros.h"
+#include "net/rpc/channel.h"
 #include "proxy/relay.h"
 #include "pushsum/v1/control.grpc.pb.h"
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdio>
 #include <map>
-#include <mutex>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -11,6 +10,7 @@
 #include "config/text/text.h"
 #include "nlohmann/json.hpp"
 #include "runtime/clock.h"
+#include "runtime/mutex.h"
 
 namespace pushsum {
 namespace {
@@ -26,8 +26,9 @@ struct Allowance {
 
 struct Logger {
   LogOptions options;
-  std::mutex mutex;
-  std::map<std::string, Allowance, std::less<>> allowances;
+  Mutex mutex;
+  std::map<std::string, Allowance, std::less<>> allowances
+      ABSL_GUARDED_BY(mutex);
 };
 
 // Never destroyed: gRPC's threads may log while the program exits.
@@ -72,7 +73,7 @@ bool IsLogged(Level level) { return level >= TheLogger().options.level; }
 
 void WriteLog(Level level, std::string_view event, std::string_view text) {
   Logger& logger = TheLogger();
-  const std::lock_guard lock(logger.mutex);
+  const MutexLock lock(logger.mutex);
   auto found = logger.allowances.find(event);
   if (found == logger.allowances.end()) {
     found = logger.allowances.emplace(event, Allowance()).first;

@@ -1,8 +1,12 @@
 #include "runtime/loop.h"
 
+#include <poll.h>
+#include <sys/eventfd.h>
+
 #include <algorithm>
 #include <utility>
 
+#include "absl/time/time.h"
 #include "runtime/clock.h"
 
 namespace pushsum {
@@ -17,6 +21,9 @@ constexpr Duration kShortestQueueWait = std::chrono::microseconds(700);
 constexpr Duration kNap = std::chrono::microseconds(150);
 
 }  // namespace
+
+Loop::Loop(std::unique_ptr<grpc::ServerCompletionQueue> queue)
+    : queue_(std::move(queue)), handover_signal_(eventfd(0, EFD_CLOEXEC)) {}
 
 Loop::~Loop() {
   if (thread_.joinable()) {
@@ -36,13 +43,13 @@ void Loop::Start(Step step) {
 
 void Loop::Call(const std::function<void()>& work) {
   Request request{&work};
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   requests_.push_back(&request);
   if (!alarm_) {
     alarm_ = std::make_unique<grpc::Alarm>();
     alarm_->Set(queue_.get(), gpr_inf_past(GPR_CLOCK_MONOTONIC), this);
   }
-  served_.wait(lock, [&] { return request.done; });
+  served_.wait(mutex_, [&] { return request.done; });
 }
 
 void Loop::Offload(std::function<void()> work, Handler& handler) {
@@ -53,20 +60,21 @@ void Loop::Offload(std::function<void()> work, Handler& handler) {
 }
 
 void Loop::Complete(void* tag, bool ok) {
+  if (tag == this) return ServeRequests();
   --open_tags_;
   (*static_cast<Handler*>(tag))(ok);
 }
 
 void Loop::ServeRequests() {
-  std::unique_lock lock(mutex_);
+  mutex_.lock();
   alarm_.reset();
   for (Request* request : std::exchange(requests_, {})) {
-    lock.unlock();
+    mutex_.unlock();
     (*request->work)();
-    lock.lock();
+    mutex_.lock();
     request->done = true;
   }
-  lock.unlock();
+  mutex_.unlock();
   served_.notify_all();
 }
 
@@ -82,12 +90,26 @@ bool Loop::HandleOne(Duration wait) {
       grpc::CompletionQueue::GOT_EVENT) {
     return false;
   }
-  if (tag == this) {
-    ServeRequests();
-  } else {
-    Complete(tag, ok);
-  }
+  Complete(tag, ok);
   return true;
+}
+
+void Loop::Poll(Duration wait) {
+  if (!std::exchange(queue_lent_, true)) {
+    queue_waiter_.Post([this] {
+      queue_->Next(&handed_over_.first, &handed_over_.second);
+      eventfd_write(handover_signal_.get(), 1);
+    });
+  }
+  pollfd waits[] = {{socket_, POLLIN, 0}, {handover_signal_.get(), POLLIN, 0}};
+  const timespec timeout = absl::ToTimespec(absl::FromChrono(wait));
+  if (ppoll(waits, 2, &timeout, nullptr) <= 0) return;
+  if (waits[0].revents != 0) on_readable_();
+  if (eventfd_t count = 0;
+      waits[1].revents != 0 && eventfd_read(waits[1].fd, &count) == 0) {
+    queue_lent_ = false;
+    Complete(handed_over_.first, handed_over_.second);
+  }
 }
 
 Instant Loop::RunTimers(Instant now) {
@@ -105,7 +127,9 @@ void Loop::Run(const Step& step) {
     const Instant now = Now();
     const Instant due = step(now);
     const Duration wait = std::min(due, RunTimers(now)) - now;
-    if (wait <= Duration(0)) {
+    if (socket_ >= 0 || queue_lent_) {
+      Poll(std::clamp(wait, Duration(0), kLongestWait));
+    } else if (wait <= Duration(0)) {
       for (int i = 0; i < kMostEventsPerStep && HandleOne(Duration(0));) ++i;
     } else if (wait >= kShortestQueueWait) {
       HandleOne(std::min(wait, kLongestWait));

@@ -1,4 +1,5 @@
-// One thread that runs the push streams and the rounds between them.
+// One thread that waits for gRPC, for a socket and for timers, and runs the
+// rounds between them.
 
 #ifndef PUSHSUM_RUNTIME_LOOP_H_
 #define PUSHSUM_RUNTIME_LOOP_H_
@@ -7,13 +8,14 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <thread>
 #include <vector>
 
 #include "core/time.h"
 #include "grpcpp/alarm.h"
 #include "grpcpp/completion_queue.h"
+#include "runtime/files.h"
+#include "runtime/mutex.h"
 #include "runtime/worker.h"
 
 namespace pushsum {
@@ -26,8 +28,7 @@ class Loop {
   using Step = std::function<Instant(Instant now)>;
   using Timer = std::function<void()>;
 
-  explicit Loop(std::unique_ptr<grpc::ServerCompletionQueue> queue)
-      : queue_(std::move(queue)) {}
+  explicit Loop(std::unique_ptr<grpc::ServerCompletionQueue> queue);
 
   // Waits for every tag to come back, so cancel their operations first.
   ~Loop();
@@ -54,6 +55,13 @@ class Loop {
     timers_.emplace(when, std::move(timer));
   }
 
+  // Runs `on_readable` whenever the socket has something to read. There is room
+  // for one socket, and -1 is none. Call on the loop.
+  void Watch(int socket, std::function<void()> on_readable) {
+    socket_ = socket;
+    on_readable_ = std::move(on_readable);
+  }
+
   grpc::ServerCompletionQueue* queue() { return queue_.get(); }
 
  private:
@@ -65,6 +73,7 @@ class Loop {
   void Run(const Step& step);
   Instant RunTimers(Instant now);
   bool HandleOne(Duration wait);
+  void Poll(Duration wait);
   void Complete(void* tag, bool ok);
   void ServeRequests();
 
@@ -74,12 +83,23 @@ class Loop {
   bool stopping_ = false;
   std::thread thread_;
 
-  std::mutex mutex_;  // Guards requests_, their `done`, and the alarm.
-  std::condition_variable served_;
-  std::vector<Request*> requests_;
-  std::unique_ptr<grpc::Alarm> alarm_;
+  // No call waits on both gRPC's queue and a socket. So the loop waits directly
+  // on whichever carries the pushes: given a socket, it lends the queue to
+  // another thread, which hands over one event at a time.
+  int socket_ = -1;
+  std::function<void()> on_readable_;
+  bool queue_lent_ = false;
+  std::pair<void*, bool> handed_over_;
+  Descriptor handover_signal_;
 
-  Worker worker_;  // Last, since its jobs use the rest.
+  Mutex mutex_;  // Also guards each request's `done`.
+  std::condition_variable_any served_;
+  std::vector<Request*> requests_ ABSL_GUARDED_BY(mutex_);
+  std::unique_ptr<grpc::Alarm> alarm_ ABSL_GUARDED_BY(mutex_);
+
+  // Last, since their jobs use the rest.
+  Worker worker_;
+  Worker queue_waiter_;
 };
 
 }  // namespace pushsum

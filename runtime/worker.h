@@ -6,9 +6,10 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <thread>
 #include <utility>
+
+#include "runtime/mutex.h"
 
 namespace pushsum {
 
@@ -17,7 +18,7 @@ class Worker {
  public:
   // The first job starts the thread.
   void Post(std::function<void()> job) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     jobs_.push_back(std::move(job));
     posted_.notify_one();
     if (!thread_.joinable()) {
@@ -28,20 +29,23 @@ class Worker {
 
  private:
   void Run(const std::stop_token& stop) {
-    std::unique_lock lock(mutex_);
-    while (posted_.wait(lock, stop, [this] { return !jobs_.empty(); })) {
+    const MutexLock lock(mutex_);
+    const auto has_job = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return !jobs_.empty();
+    };
+    while (posted_.wait(mutex_, stop, has_job)) {
       const std::function<void()> job = std::move(jobs_.front());
       jobs_.pop_front();
-      lock.unlock();
+      mutex_.unlock();
       job();
-      lock.lock();
+      mutex_.lock();
     }
   }
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any posted_;
-  std::deque<std::function<void()>> jobs_;
-  std::jthread thread_;
+  std::deque<std::function<void()>> jobs_ ABSL_GUARDED_BY(mutex_);
+  std::jthread thread_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pushsum

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <thread>
 
 #include "cli/commands/commands.h"
@@ -16,6 +15,7 @@
 #include "net/status/json.h"
 #include "nlohmann/json.hpp"
 #include "runtime/clock.h"
+#include "runtime/mutex.h"
 #include "sim/chaos/trial.h"
 
 namespace pushsum::cli {
@@ -72,17 +72,20 @@ absl::StatusOr<sim::Plant> FindPlant(const std::string& name) {
 
 ChaosTally RunSeeds(uint64_t first, uint64_t count, uint64_t threads,
                     const sim::TrialOptions& options) {
-  ChaosTally tally;
-  std::mutex mutex;
+  struct {
+    Mutex mutex;
+    ChaosTally tally ABSL_GUARDED_BY(mutex);
+    Instant shown ABSL_GUARDED_BY(mutex) = Now();
+  } shared;
   std::atomic<uint64_t> next = 0;
-  Instant shown = Now();
   const auto work = [&] {
     for (uint64_t i = next++; i < count; i = next++) {
       const sim::TrialResult trial = sim::RunTrial(first + i, options);
-      const std::lock_guard lock(mutex);
+      const MutexLock lock(shared.mutex);
+      ChaosTally& tally = shared.tally;
       tally.Add(first + i, trial);
-      if (Now() - shown < std::chrono::seconds(5)) continue;
-      shown = Now();
+      if (Now() - shared.shown < std::chrono::seconds(5)) continue;
+      shared.shown = Now();
       std::fputs(config::Concat(tally.seeds, " of ", count, " seeds, ",
                                 tally.failures.size(), " failed\n")
                      .c_str(),
@@ -90,10 +93,11 @@ ChaosTally RunSeeds(uint64_t first, uint64_t count, uint64_t threads,
     }
   };
   if (threads == 0) threads = std::max(1U, std::thread::hardware_concurrency());
-  std::vector<std::jthread> crew(std::min({threads, count, uint64_t{256}}));
-  for (std::jthread& thread : crew) thread = std::jthread(work);
-  crew.clear();
-  return tally;
+  std::vector<std::jthread> workers(std::min({threads, count, uint64_t{256}}));
+  for (std::jthread& thread : workers) thread = std::jthread(work);
+  workers.clear();
+  const MutexLock lock(shared.mutex);
+  return std::move(shared.tally);
 }
 
 void PrintTally(const ChaosTally& tally, bool json) {

@@ -3,7 +3,6 @@
 #include <csignal>
 #include <future>
 #include <memory>
-#include <mutex>
 
 #include "cli/commands/commands.h"
 #include "cli/launch/launcher.h"
@@ -13,6 +12,7 @@
 #include "net/rpc/server.h"
 #include "net/status/json.h"
 #include "nlohmann/json.hpp"
+#include "runtime/mutex.h"
 #include "runtime/process.h"
 
 namespace pushsum::cli {
@@ -22,21 +22,23 @@ namespace {
 class ReloadDesk {
  public:
   absl::Status Ask() {
-    std::unique_lock lock(mutex_);
-    if (closed_) return absl::UnavailableError("the cluster is stopping");
-    std::future<absl::Status> answer = waiting_.emplace_back().get_future();
-    lock.unlock();
+    std::future<absl::Status> answer;
+    {
+      const MutexLock lock(mutex_);
+      if (closed_) return absl::UnavailableError("the cluster is stopping");
+      answer = waiting_.emplace_back().get_future();
+    }
     return answer.get();
   }
 
   void Answer(Launcher& launcher) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (auto& asker : waiting_) asker.set_value(launcher.Launch());
     waiting_.clear();
   }
 
   void Close() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closed_ = true;
     for (auto& asker : waiting_)
       asker.set_value(absl::CancelledError("stopping"));
@@ -44,9 +46,9 @@ class ReloadDesk {
   }
 
  private:
-  std::mutex mutex_;
-  std::vector<std::promise<absl::Status>> waiting_;
-  bool closed_ = false;
+  Mutex mutex_;
+  std::vector<std::promise<absl::Status>> waiting_ ABSL_GUARDED_BY(mutex_);
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 net::Json DescribeLaunch(Launcher& launcher) {

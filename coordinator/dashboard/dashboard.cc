@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "config/text/values.h"
-#include "coordinator/dashboard/gate.h"
+#include "coordinator/dashboard/access.h"
 #include "coordinator/dashboard/proxy_client.h"
 #include "coordinator/dashboard/recorder.h"
 #include "coordinator/dashboard/web_files.h"
@@ -54,9 +54,9 @@ net::HttpResponse FileResponse(const std::string& path) {
 class WebDashboard final : public Dashboard {
  public:
   WebDashboard(const DashboardOptions& options, const net::Security& security,
-               Gate gate, Observer& observer)
+               Access access, Observer& observer)
       : observer_(observer),
-        gate_(std::move(gate)),
+        access_(std::move(access)),
         proxy_(observer, options.security, security),
         recorder_(observer) {}
 
@@ -84,7 +84,7 @@ class WebDashboard final : public Dashboard {
  private:
   absl::StatusOr<net::HttpResponse> Route(const net::HttpRequest& request) {
     if (request.post && request.path == "/api/faults") return Change(request);
-    PUSHSUM_RETURN_IF_ERROR(gate_.AdmitReader(request));
+    PUSHSUM_RETURN_IF_ERROR(access_.AdmitReader(request));
     if (request.post) return net::HttpError(405, "only /api/faults takes POST");
     if (request.path == "/api/view") return View(request);
     if (request.path == "/api/faults") return FaultsResponse(proxy_.Links());
@@ -99,16 +99,16 @@ class WebDashboard final : public Dashboard {
     net::Json view = recorder_.Look(
         {request.Parameter("history"), count("after"), count("coordinate")});
     absl::Status allowed = proxy_.AllowsChanges();
-    allowed.Update(gate_.AllowsChanges());
+    allowed.Update(access_.AllowsChanges());
     view["controls"] = {
         {"proxy", observer_.deployment()->cluster.faults.has_value()},
-        {"token", gate_.needs_token()},
+        {"token", access_.needs_token()},
         {"refusal", std::string(allowed.message())}};
     return JsonResponse(view);
   }
 
   absl::StatusOr<net::HttpResponse> Change(const net::HttpRequest& request) {
-    if (absl::Status admitted = gate_.AdmitChange(request); !admitted.ok()) {
+    if (absl::Status admitted = access_.AdmitChange(request); !admitted.ok()) {
       Log(Level::kWarning, "control_refused",
           "the dashboard refused a change: ", admitted.message());
       return admitted;
@@ -136,7 +136,7 @@ class WebDashboard final : public Dashboard {
   }
 
   Observer& observer_;
-  const Gate gate_;
+  const Access access_;
   ProxyClient proxy_;
   Recorder recorder_;
   std::unique_ptr<net::HttpServer> server_;  // Last, so that it stops first.
@@ -147,10 +147,10 @@ class WebDashboard final : public Dashboard {
 absl::StatusOr<std::unique_ptr<Dashboard>> ServeDashboard(
     const DashboardOptions& options, const net::Security& security,
     Observer& observer) {
-  PUSHSUM_ASSIGN_OR_RETURN(Gate gate,
-                           Gate::Open(options.listen, options.token_file));
+  PUSHSUM_ASSIGN_OR_RETURN(Access access,
+                           Access::Open(options.listen, options.token_file));
   auto dashboard = std::make_unique<WebDashboard>(options, security,
-                                                  std::move(gate), observer);
+                                                  std::move(access), observer);
   PUSHSUM_RETURN_IF_ERROR(dashboard->Listen(options.listen, security));
   return dashboard;
 }

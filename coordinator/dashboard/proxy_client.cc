@@ -9,7 +9,7 @@
 namespace pushsum::coordinator {
 namespace {
 
-constexpr Duration kProxyPatience = std::chrono::seconds(3);
+constexpr Duration kProxyTimeout = std::chrono::seconds(3);
 
 }  // namespace
 
@@ -42,9 +42,9 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
                                                   const Request& request) {
   PUSHSUM_ASSIGN_OR_RETURN(const std::string address, Address());
   grpc::ClientContext context;
-  context.set_deadline(After(kProxyPatience));
+  context.set_deadline(After(kProxyTimeout));
 
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (stopped_) return absl::UnavailableError("the coordinator is stopping");
   if (address != dialled_) {
     channel_ = net::Dial({address, net::Identity::Proxy()}, security_);
@@ -52,12 +52,12 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
   }
   v1::Proxy::Stub stub(channel_);
   calls_.insert(&context);
-  lock.unlock();
+  mutex_.unlock();
 
   v1::ProxyStatus links;
   const grpc::Status status = (stub.*method)(&context, request, &links);
 
-  lock.lock();
+  mutex_.lock();
   calls_.erase(&context);
   if (status.ok()) return links;
   if (status.error_code() != grpc::UNAVAILABLE &&
@@ -85,7 +85,7 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Apply(const FaultChange& change) {
 }
 
 void ProxyClient::Stop() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   stopped_ = true;
   for (grpc::ClientContext* call : calls_) call->TryCancel();
 }

@@ -4,7 +4,6 @@
 #define PUSHSUM_COORDINATOR_DASHBOARD_PROXY_CLIENT_H_
 
 #include <memory>
-#include <mutex>
 #include <set>
 #include <string>
 
@@ -13,6 +12,7 @@
 #include "coordinator/observer.h"
 #include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
+#include "runtime/mutex.h"
 
 namespace grpc {
 class Channel;
@@ -49,11 +49,11 @@ class ProxyClient {
   const absl::StatusOr<net::Security> operator_;
   const net::Security security_;
 
-  std::mutex mutex_;  // Guards the rest.
-  std::string dialled_;
-  std::shared_ptr<grpc::Channel> channel_;
-  std::set<grpc::ClientContext*> calls_;
-  bool stopped_ = false;
+  Mutex mutex_;
+  std::string dialled_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<grpc::Channel> channel_ ABSL_GUARDED_BY(mutex_);
+  std::set<grpc::ClientContext*> calls_ ABSL_GUARDED_BY(mutex_);
+  bool stopped_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace pushsum::coordinator

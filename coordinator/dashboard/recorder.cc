@@ -37,7 +37,7 @@ Recorder::Recorder(Observer& observer)
 
 Recorder::~Recorder() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopped_ = true;
   }
   stopping_.notify_all();
@@ -45,33 +45,34 @@ Recorder::~Recorder() {
 }
 
 net::Json Recorder::Look(const History::Query& query) {
-  std::unique_lock lock(mutex_);
+  mutex_.lock();
   watched_until_ = Now() + kLookLasts;
   const Observer::StatusPtr status = latest_;
   net::Json history = history_.ToJson(query);
-  lock.unlock();
+  mutex_.unlock();
   return {{"status", status ? ShortStatusJson(*status) : net::Json()},
           {"dimension", status ? DimensionOf(*status) : 0},
           {"history", std::move(history)}};
 }
 
 void Recorder::Run() {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   while (!stopped_) {
     const bool watched = Now() < watched_until_;
     const uint64_t seen = latest_ ? latest_->sequence() : 0;
-    lock.unlock();
+    mutex_.unlock();
     Observer::StatusPtr status =
         watched ? observer_.After(seen, kCalmSampling) : observer_.Latest();
-    lock.lock();
+    mutex_.lock();
     if (status && status->sequence() > seen) {
       history_.Add(*status);
       latest_ = std::move(status);
     }
     const bool brisk = watched || !latest_ || latest_->members() == 0 ||
                        latest_->state() == v1::STATE_CONVERGING;
-    stopping_.wait_for(lock, brisk ? kBriskSampling : kCalmSampling,
-                       [this] { return stopped_; });
+    stopping_.wait_for(
+        mutex_, brisk ? kBriskSampling : kCalmSampling,
+        [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return stopped_; });
   }
 }
 

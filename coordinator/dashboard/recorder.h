@@ -4,13 +4,13 @@
 #define PUSHSUM_COORDINATOR_DASHBOARD_RECORDER_H_
 
 #include <condition_variable>
-#include <mutex>
 #include <thread>
 
 #include "coordinator/dashboard/history.h"
 #include "coordinator/observer.h"
 #include "core/time.h"
 #include "net/status/json.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::coordinator {
 
@@ -30,12 +30,12 @@ class Recorder {
 
   Observer& observer_;
 
-  std::mutex mutex_;  // Guards the members up to the next blank line.
-  std::condition_variable stopping_;
-  History history_;
-  Observer::StatusPtr latest_;
-  Instant watched_until_{};
-  bool stopped_ = false;
+  Mutex mutex_;
+  std::condition_variable_any stopping_;
+  History history_ ABSL_GUARDED_BY(mutex_);
+  Observer::StatusPtr latest_ ABSL_GUARDED_BY(mutex_);
+  Instant watched_until_ ABSL_GUARDED_BY(mutex_){};
+  bool stopped_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::thread thread_;
 };

@@ -1,7 +1,6 @@
 #include "net/push/codec.h"
 
 #include <bit>
-#include <cstring>
 
 #include "google/protobuf/io/coded_stream.h"
 #include "net/numbers.h"
@@ -14,34 +13,30 @@ using google::protobuf::io::CodedOutputStream;
 static_assert(std::endian::native == std::endian::little,
               "sums are copied to the wire as they lie in memory");
 
-size_t PackedSize(std::span<const double> numbers) {
-  return 1 + CodedOutputStream::VarintSize64(numbers.size_bytes()) +
-         numbers.size_bytes();
-}
-
-// Writes a repeated double field, saving the copy into a message.
-uint8_t* WritePacked(int field, std::span<const double> numbers, uint8_t* out) {
+// Appends a repeated double field, saving the copy into a message.
+void AppendPacked(int field, std::span<const double> numbers,
+                  std::string& out) {
   constexpr int kLengthDelimited = 2;
-  *out++ = static_cast<uint8_t>(field << 3 | kLengthDelimited);
-  out = CodedOutputStream::WriteVarint64ToArray(numbers.size_bytes(), out);
-  std::memcpy(out, numbers.data(), numbers.size_bytes());
-  return out + numbers.size_bytes();
+  uint8_t head[11] = {static_cast<uint8_t>(field << 3 | kLengthDelimited)};
+  out.append(head, CodedOutputStream::WriteVarint64ToArray(numbers.size_bytes(),
+                                                           head + 1));
+  out.append(reinterpret_cast<const char*>(numbers.data()),
+             numbers.size_bytes());
 }
 
 }  // namespace
 
-grpc::Slice EncodeEnvelope(const std::string& cluster, const std::string& task,
-                           const std::string& sender,
-                           const std::string& recipient) {
+Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
+                     const std::string& sender, const std::string& recipient) {
   v1::PushMessage envelope;
   envelope.set_cluster(cluster);
   envelope.set_task(task);
   envelope.set_sender(sender);
   envelope.set_recipient(recipient);
-  return {envelope.SerializeAsString()};
+  return Share(envelope.SerializeAsString());
 }
 
-grpc::Slice RoundEncoder::Encode(const Message& message) {
+Bytes RoundEncoder::Encode(const Message& message) {
   head_.set_incarnation(message.stamp.incarnation);
   head_.set_epoch(message.stamp.epoch);
   head_.set_round(message.stamp.round);
@@ -58,15 +53,13 @@ grpc::Slice RoundEncoder::Encode(const Message& message) {
     out.mutable_hears()->Add(record->hears.begin(), record->hears.end());
   }
 
-  grpc_slice bytes = grpc_slice_malloc_large(head_.ByteSizeLong() +
-                                             PackedSize(message.sums.high) +
-                                             PackedSize(message.sums.low));
-  uint8_t* out =
-      head_.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(bytes));
-  out = WritePacked(v1::PushMessage::kSumsHighFieldNumber, message.sums.high,
-                    out);
-  WritePacked(v1::PushMessage::kSumsLowFieldNumber, message.sums.low, out);
-  return {bytes, grpc::Slice::STEAL_REF};
+  std::string bytes;
+  bytes.reserve(head_.ByteSizeLong() +
+                2 * (11 + message.sums.high.size_bytes()));
+  head_.AppendToString(&bytes);
+  AppendPacked(v1::PushMessage::kSumsHighFieldNumber, message.sums.high, bytes);
+  AppendPacked(v1::PushMessage::kSumsLowFieldNumber, message.sums.low, bytes);
+  return Share(std::move(bytes));
 }
 
 Message DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/message.h"
-#include "grpcpp/support/slice.h"
+#include "net/push/transport.h"
 #include "pushsum/v1/push.pb.h"
 
 namespace pushsum::net {
@@ -16,17 +16,20 @@ namespace pushsum::net {
 // Serialised messages of one type merge when they are joined. So a round is
 // serialised once, and each link puts its own envelope in front.
 
-grpc::Slice EncodeEnvelope(const std::string& cluster, const std::string& task,
-                           const std::string& sender,
-                           const std::string& recipient);
+Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
+                     const std::string& sender, const std::string& recipient);
 
 class RoundEncoder {
  public:
-  grpc::Slice Encode(const Message& message);
+  Bytes Encode(const Message& message);
 
  private:
   v1::PushMessage head_;  // Kept for its memory.
 };
+
+inline bool ParsePush(std::string_view bytes, v1::PushMessage& push) {
+  return push.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
 
 // The result borrows from `push` and from `records`, which is overwritten.
 // Records are left out if their digest is `known`.

@@ -11,8 +11,8 @@ constexpr std::array<const char*, 8> kRefusalNames = {
     "malformed",       "unauthorized", "other_cluster", "other_recipient",
     "not_a_neighbour", "other_task",   "wrong_size",    "not_finite"};
 
-constexpr Duration kComplaintLasts = std::chrono::seconds(5);
-constexpr size_t kMostComplaints = 16;
+constexpr Duration kWarningLasts = std::chrono::seconds(5);
+constexpr size_t kMostWarnings = 16;
 
 // Cuts between characters, since a status must stay valid UTF-8.
 std::string Shortened(const std::string& text, size_t most) {
@@ -28,19 +28,19 @@ void Refusals::Note(Refusal cause, const std::string& sender,
   const auto index = static_cast<size_t>(cause);
   ++counts_[index];
   const Instant now = Now();
-  std::erase_if(complaints_, [&](const auto& entry) {
-    return now - entry.second.last > kComplaintLasts;
+  std::erase_if(warnings_, [&](const auto& entry) {
+    return now - entry.second.last > kWarningLasts;
   });
   const std::string name = Shortened(sender, 200);
   const std::string text = absl::StrCat("refused a message from '", name,
                                         "': ", Shortened(why, 800));
-  const auto known = complaints_.find(name);
+  const auto known = warnings_.find(name);
   // A sender that goes on as before has been logged already.
-  if (known == complaints_.end() || known->second.text != text) {
+  if (known == warnings_.end() || known->second.text != text) {
     Log(Level::kWarning, kRefusalNames[index], text);
   }
-  if (known != complaints_.end() || complaints_.size() < kMostComplaints) {
-    complaints_[name] = {text, now};
+  if (known != warnings_.end() || warnings_.size() < kMostWarnings) {
+    warnings_[name] = {text, now};
   }
 }
 
@@ -53,9 +53,8 @@ void Refusals::Count(
 
 std::vector<std::string> Refusals::Recent() const {
   std::vector<std::string> texts;
-  for (const auto& [sender, complaint] : complaints_) {
-    if (Now() - complaint.last <= kComplaintLasts)
-      texts.push_back(complaint.text);
+  for (const auto& [sender, warning] : warnings_) {
+    if (Now() - warning.last <= kWarningLasts) texts.push_back(warning.text);
   }
   return texts;
 }

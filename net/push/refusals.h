@@ -37,13 +37,13 @@ class Refusals {
   std::vector<std::string> Recent() const;
 
  private:
-  struct Complaint {
+  struct Warning {
     std::string text;
     Instant last{};
   };
 
   std::array<uint64_t, 8> counts_{};
-  std::map<std::string, Complaint> complaints_;
+  std::map<std::string, Warning> warnings_;
 };
 
 }  // namespace pushsum::net

@@ -3,30 +3,16 @@
 #ifndef PUSHSUM_NET_RPC_CHANNEL_H_
 #define PUSHSUM_NET_RPC_CHANNEL_H_
 
-#include <chrono>
 #include <memory>
 #include <string>
 
 #include "absl/status/status.h"
-#include "core/time.h"
 #include "grpcpp/channel.h"
 #include "grpcpp/support/status.h"
-#include "net/tls/identity.h"
+#include "net/tls/destination.h"
 #include "net/tls/security.h"
 
 namespace pushsum::net {
-
-struct Destination {
-  std::string address;
-  // Under TLS, whose certificate the server must show.
-  Identity identity;
-  // How long sent bytes may go unacknowledged by TCP before the connection is
-  // dropped. Shorter follows a peer to a new address sooner; too short never
-  // lets a slow path work.
-  Duration patience = std::chrono::seconds(10);
-
-  bool operator==(const Destination&) const = default;
-};
 
 // The channel shares nothing with earlier ones, so it looks the name up afresh.
 std::shared_ptr<grpc::Channel> Dial(const Destination& destination,

@@ -1,7 +1,6 @@
 #include "net/rpc/server.h"
 
 #include <condition_variable>
-#include <mutex>
 #include <set>
 #include <utility>
 
@@ -15,6 +14,7 @@
 #include "net/rpc/channel.h"
 #include "pushsum/v1/control.grpc.pb.h"
 #include "runtime/clock.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::net {
 namespace {
@@ -66,15 +66,15 @@ class Server::Health final : public grpc::health::v1::Health::Service {
                             ? HealthCheckResponse::SERVING
                             : HealthCheckResponse::SERVICE_UNKNOWN);
     writer->Write(response);
-    std::unique_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     while (!stopping_ && !context->IsCancelled()) {
-      stopped_.wait_for(lock, std::chrono::milliseconds(500));
+      stopped_.wait_for(mutex_, std::chrono::milliseconds(500));
     }
     return {grpc::UNAVAILABLE, "shutting down"};
   }
 
   void Stop() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
     stopped_.notify_all();
   }
@@ -85,9 +85,9 @@ class Server::Health final : public grpc::health::v1::Health::Service {
  private:
   bool Knows(const std::string& name) const { return names.contains(name); }
 
-  std::mutex mutex_;
-  std::condition_variable stopped_;
-  bool stopping_ = false;
+  Mutex mutex_;
+  std::condition_variable_any stopped_;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 class Server::Admin final : public v1::Admin::Service {

@@ -120,7 +120,7 @@ std::future<std::string> Prober::Begin(const std::string& address,
 std::string Prober::Diagnose(const std::string& address, const Identity& peer,
                              bool wait) {
   if (wait) return Begin(address, peer).get();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const Instant now = Now();
   if (running_.valid() &&
       running_.wait_for(Duration(0)) == std::future_status::ready) {

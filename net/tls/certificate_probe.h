@@ -7,13 +7,13 @@
 
 #include <future>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "core/time.h"
 #include "net/tls/certificate_folder.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::net {
 
@@ -38,10 +38,11 @@ class Prober {
                                  const Identity& peer) const;
 
   const std::optional<Credentials> own_;
-  std::mutex mutex_;
-  std::map<std::string, Finding> findings_;  // By peer and address.
-  std::string running_for_;
-  std::future<std::string> running_;
+  Mutex mutex_;
+  std::map<std::string, Finding> findings_
+      ABSL_GUARDED_BY(mutex_);  // By peer and address.
+  std::string running_for_ ABSL_GUARDED_BY(mutex_);
+  std::future<std::string> running_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace pushsum::net

@@ -1,7 +1,6 @@
 #include "net/tls/security.h"
 
 #include <algorithm>
-#include <mutex>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -15,6 +14,7 @@
 #include "net/tls/certificate_probe.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
+#include "runtime/mutex.h"
 
 namespace pushsum::net {
 
@@ -22,10 +22,10 @@ struct Security::Keys {
   Credentials own;
   grpc::SslCredentialsOptions pem;
 
-  mutable std::mutex mutex;
-  mutable std::time_t checked_at = 0;
-  mutable std::string warning;
-  mutable Instant next_log{};
+  mutable Mutex mutex;
+  mutable std::time_t checked_at ABSL_GUARDED_BY(mutex) = 0;
+  mutable std::string warning ABSL_GUARDED_BY(mutex);
+  mutable Instant next_log ABSL_GUARDED_BY(mutex){};
 };
 
 bool Caller::MayBe(const std::string& certificate_name) const {
@@ -63,7 +63,7 @@ const Identity& Security::self() const { return keys_->own.owner; }
 std::string Security::ExpiryWarning() const {
   if (!tls()) return "";
   const std::time_t now = std::time(nullptr);
-  const std::lock_guard lock(keys_->mutex);
+  const MutexLock lock(keys_->mutex);
   // Every status asks, and checking signatures is too slow for that.
   if (std::abs(now - keys_->checked_at) >= 2) {
     keys_->checked_at = now;
@@ -75,7 +75,7 @@ std::string Security::ExpiryWarning() const {
 void Security::LogExpiry() const {
   const std::string warning = ExpiryWarning();
   if (warning.empty()) return;
-  const std::lock_guard lock(keys_->mutex);
+  const MutexLock lock(keys_->mutex);
   if (Now() < keys_->next_log) return;
   keys_->next_log = Now() + std::chrono::hours(1);
   Log(Level::kWarning, "expiry", warning);

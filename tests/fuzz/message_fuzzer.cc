@@ -16,7 +16,6 @@
 #include "config/task/make_task.h"
 #include "config/wiring.h"
 #include "net/push/codec.h"
-#include "net/push/grpc/receiver.h"
 #include "runtime/log.h"
 #include "tests/fuzz/require.h"
 
@@ -65,9 +64,7 @@ struct Member {
         inbox(agent, "fuzz", "task", /*through_proxy=*/false, refusals) {}
 
   void Receive(const std::string& bytes) {
-    const grpc::Slice slice(bytes);
-    grpc::ByteBuffer buffer(&slice, 1);
-    if (net::ParsePush(buffer, incoming)) inbox.Deliver({}, incoming);
+    if (net::ParsePush(bytes, incoming)) inbox.Deliver({}, incoming);
   }
 
   void Tick(Instant now) {
@@ -85,10 +82,9 @@ struct Member {
   }
 
   std::string PushFor(const Member& recipient) const {
-    const grpc::Slice envelope = net::EncodeEnvelope(
-        "fuzz", "task", agent.options().id, recipient.agent.options().id);
-    return std::string(envelope.begin(), envelope.end())
-        .append(round.begin(), round.end());
+    return *net::EncodeEnvelope("fuzz", "task", agent.options().id,
+                                recipient.agent.options().id) +
+           *round;
   }
 
   Agent agent;
@@ -96,7 +92,7 @@ struct Member {
   agentd::Inbox inbox;
   v1::PushMessage incoming;
   net::RoundEncoder encoder;
-  grpc::Slice round;
+  net::Bytes round;
 };
 
 // Bytes after a message replace its numbers and add to its records.

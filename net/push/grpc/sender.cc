@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "grpcpp/generic/generic_stub.h"
-#include "net/limits.h"
 #include "net/port.h"
+#include "net/rpc/channel.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
@@ -20,18 +20,24 @@ constexpr Duration kLongestBackoff = 250ms;
 // Peers start in any order, so a short outage is no cause for a warning.
 constexpr Duration kOutageWorthAWarning = 5s;
 
-}  // namespace
-
-Destination PushDestination(std::string address, Identity identity,
-                            const Protocol& protocol) {
-  return {std::move(address), std::move(identity),
-          std::clamp<Duration>(protocol.give_up / 12, 1s, 600s)};
+// The result shares the sections' memory.
+grpc::ByteBuffer Join(const Sections& push) {
+  absl::InlinedVector<grpc::Slice, 4> slices;
+  for (const Bytes& section : push) {
+    slices.emplace_back(
+        const_cast<char*>(section->data()), section->size(),
+        [](void* kept) { delete static_cast<Bytes*>(kept); },
+        new Bytes(section));
+  }
+  return {slices.data(), slices.size()};
 }
 
+}  // namespace
+
 // One call of Peer.Push, with at most one operation outstanding.
-class PushSender::Stream {
+class GrpcSender::Stream {
  public:
-  explicit Stream(PushSender& owner)
+  explicit Stream(GrpcSender& owner)
       : owner_(&owner),
         loop_(owner.loop_),
         channel_(net::Dial(owner.destination_, owner.security_)),
@@ -74,7 +80,7 @@ class PushSender::Stream {
     delete this;
   }
 
-  PushSender* owner_;
+  GrpcSender* owner_;
   Loop& loop_;
   std::shared_ptr<grpc::Channel> channel_;
   grpc::ClientContext context_;
@@ -85,19 +91,21 @@ class PushSender::Stream {
   Loop::Handler on_finished_ = [this](bool /*ok*/) { Finished(); };
 };
 
-PushSender::PushSender(Loop& loop, Security security, Destination destination)
+GrpcSender::GrpcSender(Loop& loop, Security security, const Route& route)
     : loop_(loop),
       security_(std::move(security)),
-      destination_(std::move(destination)),
+      destination_(route.to),
+      backlog_(route.backlog),
       down_since_(Now()) {}
 
-PushSender::~PushSender() {
+GrpcSender::~GrpcSender() {
   Stream::Abandon(open_);
   Stream::Abandon(first_attempt_);
   Stream::Abandon(second_attempt_);
 }
 
-void PushSender::Send(const grpc::ByteBuffer& message) {
+void GrpcSender::Send(const Sections& push) {
+  const grpc::ByteBuffer message = Join(push);
   if (open_ != nullptr && !open_->busy()) return open_->Write(message);
   while (!waiting_.empty() &&
          (waiting_.size() >= backlog_ ||
@@ -110,20 +118,20 @@ void PushSender::Send(const grpc::ByteBuffer& message) {
   if (!open_ && !first_attempt_ && !second_attempt_ && !next_dial_) Dial();
 }
 
-void PushSender::WriteNext() {
+void GrpcSender::WriteNext() {
   if (waiting_.empty()) return;
   open_->Write(waiting_.front());
   waiting_.pop_front();
 }
 
-bool PushSender::congested() const { return open_ != nullptr && open_->busy(); }
+bool GrpcSender::congested() const { return open_ != nullptr && open_->busy(); }
 
-void PushSender::DialAt(Instant when) {
+void GrpcSender::DialAt(Instant when) {
   next_dial_ = std::make_shared<Loop::Timer>([this] { Dial(); });
   loop_.At(when, next_dial_);
 }
 
-void PushSender::Dial() {
+void GrpcSender::Dial() {
   next_dial_.reset();
   if (first_attempt_ == nullptr && second_attempt_ == nullptr) {
     first_attempt_ = new Stream(*this);
@@ -137,7 +145,7 @@ void PushSender::Dial() {
   if (!IsLoopback(destination_.address)) DialAt(Now() + destination_.patience);
 }
 
-void PushSender::Opened(Stream* stream) {
+void GrpcSender::Opened(Stream* stream) {
   open_ = stream;
   next_dial_.reset();
   for (Stream** attempt : {&first_attempt_, &second_attempt_}) {
@@ -150,7 +158,7 @@ void PushSender::Opened(Stream* stream) {
       destination_.address);
 }
 
-void PushSender::Ended(Stream* stream, const grpc::Status& status) {
+void GrpcSender::Ended(Stream* stream, const grpc::Status& status) {
   const Instant now = Now();
   // Asked at every failure, since the cause takes a while to find.
   const std::string cause = ExplainFailure(destination_, security_, status);

@@ -1,4 +1,4 @@
-// The sending end of one link: it never blocks, and redials for ever.
+// One link as a gRPC stream, with one write in flight. It redials for ever.
 
 #ifndef PUSHSUM_NET_PUSH_GRPC_SENDER_H_
 #define PUSHSUM_NET_PUSH_GRPC_SENDER_H_
@@ -7,35 +7,21 @@
 #include <deque>
 #include <memory>
 
-#include "core/protocol.h"
 #include "grpcpp/support/byte_buffer.h"
-#include "net/rpc/channel.h"
+#include "net/push/transport.h"
 #include "runtime/loop.h"
 
 namespace pushsum::net {
 
-// How a link of this cluster reaches the program at `address`.
-Destination PushDestination(std::string address, Identity identity,
-                            const Protocol& protocol);
-
-// Use on the loop alone.
-class PushSender {
+class GrpcSender final : public Sender {
  public:
-  PushSender(Loop& loop, Security security, Destination destination);
-  ~PushSender();
+  GrpcSender(Loop& loop, Security security, const Route& route);
+  ~GrpcSender() override;
 
-  // One write is in flight and up to this many messages wait; a newer one
-  // pushes out the oldest.
-  void set_backlog(size_t backlog) { backlog_ = backlog; }
-
-  // Takes a serialised PushMessage. Written is not delivered.
-  void Send(const grpc::ByteBuffer& message);
-
-  // Whether the stream is open but has yet to take an earlier message.
-  bool congested() const;
-
-  const Destination& destination() const { return destination_; }
-  uint64_t superseded() const { return superseded_; }
+  // The sections join into a serialised PushMessage.
+  void Send(const Sections& push) override;
+  bool congested() const override;
+  uint64_t superseded() const override { return superseded_; }
 
  private:
   class Stream;
@@ -49,7 +35,7 @@ class PushSender {
   Loop& loop_;
   Security security_;
   Destination destination_;
-  size_t backlog_ = 1;
+  size_t backlog_;
   std::deque<grpc::ByteBuffer> waiting_;
   uint64_t superseded_ = 0;
 

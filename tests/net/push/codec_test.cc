@@ -6,8 +6,6 @@
 
 #include <array>
 
-#include "net/push/grpc/receiver.h"
-
 namespace pushsum::net {
 namespace {
 
@@ -21,15 +19,13 @@ TEST(PushCodec, AnEnvelopeAndARoundJoinIntoOneMessage) {
     const std::vector<double> low(size, -1e-300);
     const std::vector<RecordPtr> records = {
         std::make_shared<Record>(Record{1, 2, 3, true, {4, 5}})};
-    const std::array parts = {
-        EncodeEnvelope("farm", "average", "a", "b"),
-        RoundEncoder().Encode(
-            {{6, 7, 8, UINT64_MAX, 10, 11}, {high, low}, records})};
-    grpc::ByteBuffer bytes(parts.data(), parts.size());
+    const std::string bytes =
+        *EncodeEnvelope("farm", "average", "a", "b") +
+        *RoundEncoder().Encode(
+            {{6, 7, 8, UINT64_MAX, 10, 11}, {high, low}, records});
 
     v1::PushMessage push;
     ASSERT_TRUE(ParsePush(bytes, push));
-    EXPECT_TRUE(bytes.Valid()) << "the proxy passes the same bytes on";
     EXPECT_THAT((std::array{push.cluster(), push.task(), push.sender(),
                             push.recipient()}),
                 ElementsAre("farm", "average", "a", "b"));

@@ -1,15 +1,14 @@
-#include "net/push/grpc/receiver.h"
+#include "net/push/grpc/transport.h"
 
-#include "grpcpp/support/proto_buffer_reader.h"
-#include "net/limits.h"
+#include "net/push/grpc/sender.h"
 #include "runtime/log.h"
 
 namespace pushsum::net {
 
 // One call of Peer.Push. It deletes itself when the call is over.
-class PushReceiver::Stream {
+class GrpcTransport::Stream {
  public:
-  Stream(PushReceiver& owner, Loop& loop) : owner_(owner), loop_(loop) {
+  Stream(GrpcTransport& owner, Loop& loop) : owner_(owner), loop_(loop) {
     ++owner_.streams_;
     owner_.service_.RequestPush(&context_, &reader_, loop.queue(), loop.queue(),
                                 loop.Tag(on_called_));
@@ -24,7 +23,7 @@ class PushReceiver::Stream {
       return;
     }
     const bool too_many = owner_.streams_ > kMaxPushStreams;
-    owner_.Accept(loop_);
+    new Stream(owner_, loop_);
     if (too_many) {
       Log(Level::kWarning, "too_many_streams", "refused a stream from ",
           context_.peer(), ": ", kMaxPushStreams, " are open");
@@ -38,7 +37,12 @@ class PushReceiver::Stream {
 
   void Read(bool ok) {
     if (ok) {
-      owner_.sink_(caller_, bytes_);
+      grpc::Slice whole;
+      if (bytes_.TrySingleSlice(&whole).ok() ||
+          bytes_.DumpToSingleSlice(&whole).ok()) {
+        owner_.sink_(caller_, {reinterpret_cast<const char*>(whole.begin()),
+                               whole.size()});
+      }
       bytes_.Clear();
       reader_.Read(&bytes_, loop_.Tag(on_read_));
     } else {
@@ -48,7 +52,7 @@ class PushReceiver::Stream {
     }
   }
 
-  PushReceiver& owner_;
+  GrpcTransport& owner_;
   Loop& loop_;
   grpc::ServerContext context_;
   grpc::ServerAsyncReader<grpc::ByteBuffer, grpc::ByteBuffer> reader_{
@@ -60,14 +64,13 @@ class PushReceiver::Stream {
   Loop::Handler on_finished_ = [this](bool /*ok*/) { delete this; };
 };
 
-void PushReceiver::Accept(Loop& loop) { new Stream(*this, loop); }
+void GrpcTransport::Start(Loop& loop) {
+  loop_ = &loop;
+  new Stream(*this, loop);
+}
 
-bool ParsePush(grpc::ByteBuffer& bytes, v1::PushMessage& push) {
-  if (grpc::Slice whole; bytes.TrySingleSlice(&whole).ok()) {
-    return push.ParseFromArray(whole.begin(), static_cast<int>(whole.size()));
-  }
-  grpc::ProtoBufferReader reader(&bytes);
-  return push.ParseFromZeroCopyStream(&reader);
+std::unique_ptr<Sender> GrpcTransport::Connect(const Route& route) {
+  return std::make_unique<GrpcSender>(*loop_, security_, route);
 }
 
 }  // namespace pushsum::net

@@ -1,4 +1,4 @@
-#include "coordinator/dashboard/gate.h"
+#include "coordinator/dashboard/access.h"
 
 #include <openssl/crypto.h>
 
@@ -62,17 +62,17 @@ bool BearsToken(const net::HttpRequest& request, const std::string& token) {
 
 }  // namespace
 
-absl::StatusOr<Gate> Gate::Open(const std::string& listen,
-                                const std::string& token_file) {
-  Gate gate;
-  gate.loopback_ = net::IsLoopback(listen);
+absl::StatusOr<Access> Access::Open(const std::string& listen,
+                                    const std::string& token_file) {
+  Access access;
+  access.loopback_ = net::IsLoopback(listen);
   if (!token_file.empty()) {
-    PUSHSUM_ASSIGN_OR_RETURN(gate.token_, ReadToken(token_file));
+    PUSHSUM_ASSIGN_OR_RETURN(access.token_, ReadToken(token_file));
   }
-  return gate;
+  return access;
 }
 
-absl::Status Gate::AdmitReader(const net::HttpRequest& request) const {
+absl::Status Access::AdmitReader(const net::HttpRequest& request) const {
   const std::string host = absl::AsciiStrToLower(request.Header("host"));
   if (!loopback_ || net::IsLoopback(host) || net::IsLoopback(host + ":80")) {
     return absl::OkStatus();
@@ -81,7 +81,7 @@ absl::Status Gate::AdmitReader(const net::HttpRequest& request) const {
       "this dashboard listens on loopback; open it as localhost or 127.0.0.1");
 }
 
-absl::Status Gate::AdmitChange(const net::HttpRequest& request) const {
+absl::Status Access::AdmitChange(const net::HttpRequest& request) const {
   PUSHSUM_RETURN_IF_ERROR(AdmitReader(request));
   if (IsCrossSite(request)) {
     return absl::PermissionDeniedError("another site may not use the controls");
@@ -98,7 +98,7 @@ absl::Status Gate::AdmitChange(const net::HttpRequest& request) const {
   return absl::OkStatus();
 }
 
-absl::Status Gate::AllowsChanges() const {
+absl::Status Access::AllowsChanges() const {
   if (loopback_ || needs_token()) return absl::OkStatus();
   return absl::PermissionDeniedError(
       "the dashboard listens beyond loopback, as it does in a container, so "

@@ -1,7 +1,7 @@
 // Decides which requests may see the dashboard, and which may use its controls.
 
-#ifndef PUSHSUM_COORDINATOR_DASHBOARD_GATE_H_
-#define PUSHSUM_COORDINATOR_DASHBOARD_GATE_H_
+#ifndef PUSHSUM_COORDINATOR_DASHBOARD_ACCESS_H_
+#define PUSHSUM_COORDINATOR_DASHBOARD_ACCESS_H_
 
 #include <string>
 
@@ -10,11 +10,11 @@
 
 namespace pushsum::coordinator {
 
-class Gate {
+class Access {
  public:
   // `token_file` may be empty. Fails if the file holds no usable token.
-  static absl::StatusOr<Gate> Open(const std::string& listen,
-                                   const std::string& token_file);
+  static absl::StatusOr<Access> Open(const std::string& listen,
+                                     const std::string& token_file);
 
   // On loopback, refuses a Host that is not loopback: that is another site
   // whose name was pointed at this machine.
@@ -35,4 +35,4 @@ class Gate {
 
 }  // namespace pushsum::coordinator
 
-#endif  // PUSHSUM_COORDINATOR_DASHBOARD_GATE_H_
+#endif  // PUSHSUM_COORDINATOR_DASHBOARD_ACCESS_H_
