@@ -56,7 +56,7 @@ struct Cluster {
   std::vector<AgentConfig> agents;
   // Sorted, without repeats or self-loops, and strongly connected.
   std::vector<Link> links;
-  Protocol protocol;
+  Protocol protocol = {.give_up_early = true};
   TaskConfig task;
   // When present, links run through the proxy.
   std::optional<FaultPlan> faults;

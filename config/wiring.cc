@@ -19,6 +19,22 @@ std::vector<AgentOptions> WireAgents(const Cluster& cluster) {
   return options;
 }
 
+std::shared_ptr<const Trees> TreesOf(const Cluster& cluster, bool by_loss) {
+  std::vector<uint64_t> keys;
+  keys.reserve(cluster.agents.size());
+  for (const AgentConfig& agent : cluster.agents)
+    keys.push_back(AgentKey(agent.id));
+  std::vector<KeyedLink> links;
+  links.reserve(cluster.links.size());
+  for (const Link& link : cluster.links) {
+    const double loss = by_loss && cluster.faults
+                            ? cluster.faults->For(link).loss.value_or(0)
+                            : 0;
+    links.push_back({keys[link.from], keys[link.to], CostOfLoss(loss)});
+  }
+  return std::make_shared<const Trees>(std::move(keys), links);
+}
+
 std::vector<std::string> AgentIds(const Cluster& cluster) {
   std::vector<std::string> ids;
   ids.reserve(cluster.agents.size());

@@ -70,14 +70,19 @@ void Agent::WatchLinks() {
   links_watched_ = listened_;
   const bool any_left = membership_ && membership_->any_left();
   for (size_t i = 0; i < links_.size(); ++i) {
-    InLink& link = links_[i];
+    const InLink& link = links_[i];
     if (link.state == LinkState::kSilent) continue;
     if (link.Overdue(listened_, options_.protocol) ||
         (any_left && membership_->HasLeft(LifeOn(i)))) {
-      if (membership_ && link.state == LinkState::kHeard) RequestEpoch();
-      link.state = LinkState::kSilent;
+      GiveUpOn(i);
     }
   }
+}
+
+void Agent::GiveUpOn(size_t link) {
+  const LinkState before =
+      std::exchange(links_.at(link).state, LinkState::kSilent);
+  if (membership_ && before == LinkState::kHeard) RequestEpoch();
 }
 
 // Returns whether there is news of the membership.
@@ -131,6 +136,8 @@ void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
   agreement_.Close();
   pacer_.Hurry();
   mass_.Restart(out_degree);
+  if (!held_input_.empty())
+    task_->SetInput(std::exchange(held_input_, {})).IgnoreError();
   task_->Begin(mass_);
 }
 
@@ -199,6 +206,7 @@ Instant Agent::next_tick() const {
 }
 
 absl::Status Agent::SetInput(std::span<const double> input) {
+  held_input_.clear();
   if (std::ranges::equal(input, task_->input()) && !input.empty()) {
     return absl::OkStatus();
   }

@@ -1,5 +1,7 @@
-// One agent: messages and ticks go in, messages come out. The daemon and the
-// simulators run this same class, and so can a program with its own transport.
+// One agent of the paper: messages and ticks go in, messages come out. A
+// program with its own transport can run it bare, or inside a Member
+// (core/member/ member.h) as the daemon and the simulators do, which adds
+// proved answers.
 
 #ifndef PUSHSUM_CORE_AGENT_H_
 #define PUSHSUM_CORE_AGENT_H_
@@ -66,10 +68,25 @@ class Agent {
   // Receives each in turn.
   void Receive(std::span<const Arrival> arrivals);
 
+  // Takes the records and the sign of life of a message that has no sums.
+  Receipt ReceiveWithoutSums(size_t link, const Message& message);
+
   // When Tick is due, which may be in the past. Every other call can move it.
   Instant next_tick() const;
 
   absl::Status SetInput(std::span<const double> input);
+
+  // Has the next epoch begin with this input, unless SetInput comes first.
+  // Requires an input that the task accepts.
+  void HoldInput(std::span<const double> input) {
+    held_input_.assign(input.begin(), input.end());
+  }
+
+  // Brings on a run of quick rounds, as any news does.
+  void Hurry() { pacer_.Hurry(); }
+
+  // Counts an in-link as dead until it delivers again.
+  void GiveUpOn(size_t link);
 
   // Makes later messages announce a clean shutdown.
   void Leave();
@@ -78,11 +95,27 @@ class Agent {
 
   // The AgentKey of each member, where membership heals.
   std::vector<uint64_t> MemberKeys() const;
+  // The members' records. Requires heals(), and not changing_view().
+  std::vector<RecordPtr> MemberRecords() const {
+    return membership_->MemberRecords();
+  }
+
+  // This agent's life, and the last one heard on an in-link: see LifeOf.
+  uint64_t life() const {
+    return LifeOf(AgentKey(options_.id), options_.incarnation);
+  }
+  uint64_t LifeOn(size_t link) const;
 
   // Cheap signs of what MakeReport would say.
   uint64_t window_since() const { return agreement_.since(); }
   uint64_t epoch() const { return epoch_; }
   bool at_rest() const { return pacer_.at_rest(); }
+  size_t members() const { return context_.members; }
+  size_t out_degree() const { return context_.out_degree; }
+  bool heals() const { return membership_ != nullptr; }
+  bool changing_view() const;
+  bool lost_mass() const { return lost_mass_; }
+  const Agreement& agreement() const { return agreement_; }
 
   // Of its records: a message with the same one has no news of membership.
   uint64_t digest() const { return membership_ ? membership_->digest() : 0; }
@@ -98,7 +131,7 @@ class Agent {
     std::optional<double> allocation;
   };
 
-  uint64_t LifeOn(size_t link) const;
+  Receipt Admit(size_t link, const Message& message, const Sums* sums);
   bool SwitchIncarnation(InLink& link, uint64_t incarnation);
   bool LearnRecords(const Message& message);
   void CountTowardsSweep(InLink& link);
@@ -108,7 +141,6 @@ class Agent {
   void RequestEpoch();
   bool Exchange();
   bool WatchEstimate(bool changed);
-  bool changing_view() const;
   bool settled() const;
 
   // What Receive touches comes first, to keep it on few cache lines.
@@ -137,6 +169,7 @@ class Agent {
   std::unique_ptr<Task> task_;
   Agreement agreement_;
   std::unique_ptr<LastGood> last_good_;
+  std::vector<double> held_input_;
   AgentOptions options_;
 };
 

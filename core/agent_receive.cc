@@ -15,19 +15,27 @@ constexpr int kBeatsBeforeLowerIncarnation = 5;
 }  // namespace
 
 Receipt Agent::Receive(size_t link, const Message& message) {
+  return Admit(link, message, &message.sums);
+}
+
+Receipt Agent::ReceiveWithoutSums(size_t link, const Message& message) {
+  return Admit(link, message, nullptr);
+}
+
+Receipt Agent::Admit(size_t link, const Message& message, const Sums* sums) {
   if (link >= links_.size()) return Receipt::kNoSuchLink;
   const Stamp& stamp = message.stamp;
-  const Sums& sums = message.sums;
   InLink& in = links_[link];
-  if (sums.high.size() != mass_.width() + 1 ||
-      sums.low.size() != sums.high.size()) {
+  if (sums != nullptr && (sums->high.size() != mass_.width() + 1 ||
+                          sums->low.size() != sums->high.size())) {
     return Receipt::kWrongSize;
   }
   const bool same_life = stamp.incarnation == in.incarnation;
   if (same_life && stamp.round <= in.round) return Receipt::kLate;
   if (stamp.incarnation == 0 || stamp.round == 0 ||
-      !mass_.IsPossible(link, sums,
-                        same_life && in.in_view && stamp.epoch == epoch_)) {
+      (sums != nullptr &&
+       !mass_.IsPossible(link, *sums,
+                         same_life && in.in_view && stamp.epoch == epoch_))) {
     return Receipt::kNotFinite;
   }
   if (!same_life && !SwitchIncarnation(in, stamp.incarnation)) {
@@ -56,9 +64,15 @@ Receipt Agent::Receive(size_t link, const Message& message) {
     if (in.in_view && membership_) membership_->NoteDisagreement();
     return Receipt::kOtherEpoch;
   }
+  if (sums == nullptr) {
+    pacer_.Hear(heard, false);
+    // No share has come, but this life now has a part in the epoch.
+    in.applied_round = std::max<uint64_t>(in.applied_round, 1);
+    return Receipt::kApplied;
+  }
   lost_mass_ |=
       rounds_passed > 1 && options_.protocol.algorithm == Algorithm::kPlain;
-  const bool brought_weight = mass_.Accept(link, sums) > 0;
+  const bool brought_weight = mass_.Accept(link, *sums) > 0;
   weight_arrived_ |= brought_weight;
   pacer_.Hear(heard, brought_weight);
   context_.heard_clock = std::max(context_.heard_clock, stamp.clock);

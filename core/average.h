@@ -22,6 +22,8 @@ class Average final : public Task {
   explicit Average(std::vector<double> input, double weight = 1,
                    double tolerance = 1e-9);
 
+  double weight() const { return weight_; }
+
   size_t width() const override { return input_.size() + 1; }
   size_t dimension() const override { return input_.size(); }
   void Begin(Mass& mass) override;

@@ -4,6 +4,7 @@
 #define PUSHSUM_CORE_DOUBLE_DOUBLE_H_
 
 #include <bit>
+#include <cmath>
 #include <cstdint>
 
 namespace pushsum {
@@ -27,6 +28,18 @@ struct DoubleDouble {
     const auto upper =
         std::bit_cast<double>(std::bit_cast<uint64_t>(high) >> 27 << 27);
     return DoubleDouble{whole * upper, whole * low} + whole * (high - upper);
+  }
+
+  static DoubleDouble Product(double a, double b) {
+    return {a * b, std::fma(a, b, -(a * b))};
+  }
+
+  // The quotient of two normalized numbers, rounded to a double.
+  double Over(DoubleDouble divisor) const {
+    const double guess = high / divisor.high;
+    const double rest =
+        std::fma(-guess, divisor.high, high) + low - guess * divisor.low;
+    return guess + rest / divisor.high;
   }
 
   // The same number, with as much of it as possible in `high`.

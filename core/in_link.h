@@ -67,11 +67,16 @@ struct InLink {
     const Duration silence = now - heard_at;
     if (silence < protocol.give_up) return false;
     if (silence >= 6 * protocol.give_up) return true;
+    return ChanceOfLosing(silence / protocol.heartbeat) < 1e-9;
+  }
+
+  // The chance that so many heartbeats in a row are lost.
+  double ChanceOfLosing(int64_t beats) const {
     // The chance that a run of losses goes on, which covers bursts as well as
     // independent loss. The prior keeps one outage from making a link immortal.
     constexpr double kPrior = 8;
     const double goes_on = std::max(0.0F, lost - runs) / (lost + kPrior);
-    return std::pow(goes_on, silence / protocol.heartbeat) < 1e-9;
+    return std::pow(goes_on, beats);
   }
 };
 

@@ -61,6 +61,8 @@ bool Membership::Learn(std::span<const RecordPtr> records) {
   bool learned = false;
   for (const RecordPtr& record : records) {
     if (record->life() == life_ || !table_->IsNews(*record)) continue;
+    // Only a view that lacks records can need a dropped one again.
+    if (!pending() && dropped_.contains(record->version())) continue;
     if (table_->size() >= kMaxRecords && !table_->Find(record->life()))
       continue;
     Adopt(record);
@@ -94,7 +96,13 @@ bool Membership::Update(Instant now, Duration retention) {
 
 void Membership::DropDeparted() {
   if (table_->size() == latest_->upstream.size()) return;
-  *own_table_ = table_->Keeping(latest_->upstream);
+  if (dropped_.size() >= kMaxRecords) dropped_.clear();
+  const RecordTable before =
+      std::exchange(*own_table_, table_->Keeping(latest_->upstream));
+  for (const RecordPtr& record : before.All()) {
+    if (table_->Find(record->life()) == nullptr)
+      dropped_.insert(record->version());
+  }
 }
 
 std::span<const RecordPtr> Membership::Gossip() {
@@ -141,13 +149,18 @@ bool Membership::HasLeft(uint64_t life) const {
   return record != nullptr && (*record)->left;
 }
 
+std::vector<RecordPtr> Membership::MemberRecords() const {
+  std::vector<RecordPtr> records;
+  for (uint64_t life : view_->members) {
+    if (const RecordPtr* record = table_->Find(life))
+      records.push_back(*record);
+  }
+  return records;
+}
+
 std::vector<uint64_t> Membership::MemberKeys() const {
   std::vector<uint64_t> keys;
-  for (uint64_t life : view_->members) {
-    if (const RecordPtr* record = table_->Find(life)) {
-      keys.push_back((*record)->agent);
-    }
-  }
+  for (const RecordPtr& record : MemberRecords()) keys.push_back(record->agent);
   return keys;
 }
 

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/record.h"
 #include "core/record_table.h"
 #include "core/time.h"
@@ -58,6 +59,9 @@ class Membership {
   bool any_left() const { return any_left_; }
   std::vector<uint64_t> MemberKeys() const;
 
+  // Valid unless pending().
+  std::vector<RecordPtr> MemberRecords() const;
+
   // The members that hear this one. Valid straight after a new view.
   size_t CountListeners() const;
 
@@ -77,6 +81,10 @@ class Membership {
   RecordTable* own_table_ = nullptr;  // table_, unless it is the founding one.
   std::shared_ptr<const Component> latest_;
   std::shared_ptr<const Component> view_;  // The latest that was complete.
+
+  // The version of each record that was dropped. A slow link can bring one back
+  // long afterwards, and it is no news then.
+  absl::flat_hash_set<uint64_t> dropped_;
 
   bool any_left_ = false;
   bool changed_ = false;

@@ -17,6 +17,12 @@ enum class MembershipMode : uint8_t {
   kFixed,  // Wait for ever, as in the paper.
 };
 
+// How the members' inputs become an answer.
+enum class MixingKind : uint8_t {
+  kGossip,  // The paper's rounds, until the estimates agree.
+  kTree,    // One exact sum along a tree.
+};
+
 struct Protocol {
   Algorithm algorithm = Algorithm::kConvergent;
 
@@ -30,6 +36,12 @@ struct Protocol {
   // The shortest silence after which a link counts as dead. Links that are
   // known to be lossy get up to six times as long.
   Duration give_up = std::chrono::seconds(12);
+
+  // The rest is for Member. A bare Agent ignores it.
+  MixingKind mixing = MixingKind::kGossip;
+  // Gives up sooner than `give_up` on a link whose own record shows that such a
+  // silence is no accident. A false alarm costs one more convergence.
+  bool give_up_early = false;
 
   bool operator==(const Protocol&) const = default;
 };

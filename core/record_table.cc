@@ -21,6 +21,13 @@ void RecordTable::Put(const RecordPtr& record) {
   slot = record;
 }
 
+std::vector<RecordPtr> RecordTable::All() const {
+  std::vector<RecordPtr> all;
+  all.reserve(size());
+  for (const auto& [life, record] : records_) all.push_back(record);
+  return all;
+}
+
 RecordTable RecordTable::Keeping(const std::vector<uint64_t>& lives) const {
   RecordTable kept;
   for (uint64_t life : lives) kept.Put(*Find(life));

@@ -37,6 +37,9 @@ class RecordTable {
   // Requires IsNews.
   void Put(const RecordPtr& record);
 
+  // In no particular order.
+  std::vector<RecordPtr> All() const;
+
   // A table of just these lives' records.
   RecordTable Keeping(const std::vector<uint64_t>& lives) const;
 

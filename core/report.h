@@ -51,6 +51,10 @@ struct Report {
   std::vector<double> high;
 
   std::vector<LinkReport> links;
+
+  // From a Member under gossip: what the agent's own rounds have arrived at,
+  // which for an average is z / w. While inputs change it may be anything.
+  std::vector<double> ratio;
 };
 
 }  // namespace pushsum

@@ -69,9 +69,7 @@ bool WindowsAreNarrow(const Part& part) {
   const double tolerance = part[0]->tolerance;
   return std::ranges::all_of(
       BoundsOf(part, &Report::low, &Report::high), [&](const Bounds& b) {
-        // The answer is somewhere between, so take the smallest it could be.
-        return b.high - b.low <=
-               tolerance * std::max({b.low, -b.high, b.floor});
+        return IsNarrow(b.low, b.high, b.floor, tolerance);
       });
 }
 
@@ -180,9 +178,7 @@ bool FindStall(size_t cluster_size, std::span<const Report> reports,
     }
   }
   if (std::ranges::any_of(reports, &Report::lost_mass)) {
-    verdict.reason =
-        "Algorithm 1 lost messages, so its estimates are biased; use "
-        "`algorithm: convergent`";
+    verdict.reason = kLostMassReason;
     verdict.hopeless = std::ranges::all_of(reports, &Report::at_rest);
     return true;
   }
@@ -225,6 +221,11 @@ std::string_view StateName(State state) {
   constexpr std::string_view kNames[] = {"converging", "converged", "partial",
                                          "stalled"};
   return kNames[static_cast<int>(state)];
+}
+
+bool IsNarrow(double low, double high, double floor, double tolerance) {
+  // The answer is somewhere between, so take the smallest it could be.
+  return high - low <= tolerance * std::max({low, -high, floor});
 }
 
 std::string ListNames(std::span<const std::string> names) {

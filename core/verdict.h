@@ -51,6 +51,15 @@ struct Verdict {
 Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
               std::span<const Report> later);
 
+// Whether every number between the bounds is within the tolerance of every
+// other, taking the floor of Task::Floor into account.
+bool IsNarrow(double low, double high, double floor, double tolerance);
+
+// Why a cluster is stalled once Algorithm 1 has missed a message.
+inline constexpr std::string_view kLostMassReason =
+    "Algorithm 1 lost messages, so its estimates are biased; use "
+    "`algorithm: convergent`";
+
 // "a, b and c", or "a, b, c and 7 more".
 std::string ListNames(std::span<const std::string> names);
 

@@ -24,6 +24,23 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
   return {table, std::make_shared<Component>(table->ComponentOf(life))};
 }
 
+// A large cluster does not fit the cache, and a round would wait on memory.
+// Always inline, or GCC drops the call as having no effect.
+[[gnu::always_inline]] inline void Prefetch(const Member& next,
+                                            const Member& later) {
+  const auto fetch =
+      [](const void* first, size_t bytes) __attribute__((always_inline)) {
+    for (size_t offset = 0; offset < bytes; offset += 64) {
+      __builtin_prefetch(static_cast<const char*>(first) + offset);
+    }
+  };
+  // With few coordinates, the sums of a link are as long as its InLink.
+  const std::span<const InLink> links = next.agent().links();
+  fetch(links.data(), links.size_bytes());
+  fetch(next.agent().mass().sums().high.data(), links.size_bytes());
+  fetch(&later, sizeof later);
+}
+
 size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
   // Below this much work in a round, waking a thread costs more than it saves.
   constexpr size_t kNumbersPerThread = 20'000;
@@ -47,16 +64,22 @@ LockStep::LockStep(const config::Cluster& cluster,
   const bool heals = cluster.protocol.membership == MembershipMode::kHeal &&
                      wiring.size() <= kMaxHealingAgents;
   const Founding founding = heals ? Found(wiring) : Founding();
-  agents_.reserve(wiring.size());
+  const bool on_tree = cluster.protocol.mixing == MixingKind::kTree;
+  const auto trees =
+      on_tree ? config::TreesOf(cluster, /*by_loss=*/true) : nullptr;
+  sent_[0].resize(wiring.size());
+  sent_[1].resize(wiring.size());
   for (size_t i = 0; i < wiring.size(); ++i) {
-    wiring[i].lock_step = true;
-    wiring[i].founding = &founding;
-    if (!heals) wiring[i].protocol.membership = MembershipMode::kFixed;
-    agents_.emplace_back(std::move(wiring[i]), std::move(tasks[i]));
+    MemberOptions member;
+    member.agent = std::move(wiring[i]);
+    member.agent.lock_step = true;
+    member.agent.founding = &founding;
+    if (!heals) member.agent.protocol.membership = MembershipMode::kFixed;
+    member.trees = trees;
+    member.bare = !on_tree;
+    members_.emplace_back(std::move(member), std::move(tasks[i]));
+    sent_[1][i].Assign(members_[i].Tick(Instant(0)));
   }
-  sent_[0].resize(size());
-  sent_[1].reserve(size());
-  for (Agent& agent : agents_) sent_[1].emplace_back(agent.Tick(Instant(0)));
 }
 
 LockStep::~LockStep() = default;
@@ -67,13 +90,18 @@ void LockStep::Round() {
 }
 
 void LockStep::Advance(size_t begin, size_t end) {
-  thread_local std::vector<Arrival> room;
-  const std::span<const StoredMessage> sent = sent_[rounds_ % 2];
-  const std::span<StoredMessage> sending = sent_[(rounds_ + 1) % 2];
+  thread_local std::vector<Delivery> room;
+  const std::span<const Sent> sent = sent_[rounds_ % 2];
+  const std::span<Sent> sending = sent_[(rounds_ + 1) % 2];
   const Instant now = kRoundLength * static_cast<int64_t>(rounds_);
   for (size_t i = begin; i < end; ++i) {
-    agents_[i].Receive(links_.Carry(i, rounds_, sent, room));
-    sending[i].Assign(agents_[i].Tick(now));
+    if (i + 2 < end) Prefetch(members_[i + 1], members_[i + 2]);
+    Member& member = members_[i];
+    const uint64_t key = member.stands_aside() ? 0 : AgentKey(ids_[i]);
+    for (const Delivery& delivery : links_.Carry(i, rounds_, sent, room)) {
+      member.Receive(delivery.link, delivery.sent->For(key), now);
+    }
+    sending[i].Assign(member.Tick(now));
   }
 }
 
@@ -81,9 +109,9 @@ std::vector<Report> LockStep::Reports() const {
   std::vector<Report> reports;
   reports.reserve(size());
   for (size_t i = 0; i < size(); ++i) {
-    Report& report = reports.emplace_back(agents_[i].MakeReport());
+    Report& report = reports.emplace_back(members_[i].MakeReport());
     // A receiver learns of a loss from the next delivery; here it is known.
-    if (agents_[i].options().protocol.algorithm == Algorithm::kPlain) {
+    if (agent(i).options().protocol.algorithm == Algorithm::kPlain) {
       report.lost_mass |= links_.ever_dropped(i);
     }
   }
@@ -101,10 +129,14 @@ bool LockStep::IsFinal(const Verdict& verdict) {
 // Reports cost more than a round, so look first for what a proof would need.
 bool LockStep::WorthJudging() const {
   for (size_t i = 0; i < size(); ++i) {
-    if (agents_[i].window_since() == 0) return false;
-    const std::span<const InLink> links = agents_[i].links();
+    if (!members_[i].stands_aside()) {
+      if (members_[i].answer() == nullptr) return false;
+      continue;
+    }
+    if (agent(i).window_since() == 0) return false;
+    const std::span<const InLink> links = agent(i).links();
     for (size_t link = 0; link < links.size(); ++link) {
-      const Agent& sender = agents_[links_.sender(i, link)];
+      const Agent& sender = agent(links_.sender(i, link));
       if (links[link].in_view &&
           links[link].applied_round < sender.window_since()) {
         return false;

@@ -5,14 +5,15 @@
 
 #include <array>
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "config/cluster.h"
-#include "core/agent.h"
 #include "core/faults.h"
+#include "core/member/member.h"
 #include "core/verdict.h"
 #include "sim/lockstep_links.h"
 
@@ -35,7 +36,8 @@ class LockStep {
 
   // Takes one task for each agent, as config::MakeTasks gives them. Agents
   // start as members of one epoch, so that round 1 is the paper's round 1.
-  // Beyond kMaxHealingAgents, membership is fixed.
+  // Beyond kMaxHealingAgents, membership is fixed. Gossip runs on bare agents,
+  // as in the paper. The tree begins with the costs of the file's losses.
   LockStep(const config::Cluster& cluster,
            std::vector<std::unique_ptr<Task>> tasks,
            const LockStepOptions& options = {});
@@ -48,9 +50,9 @@ class LockStep {
   Verdict Run(uint64_t most_rounds);
 
   uint64_t rounds() const { return rounds_; }
-  size_t size() const { return agents_.size(); }
-  Agent& agent(size_t i) { return agents_[i]; }
-  const Agent& agent(size_t i) const { return agents_[i]; }
+  size_t size() const { return members_.size(); }
+  const Member& member(size_t i) const { return members_[i]; }
+  const Agent& agent(size_t i) const { return members_[i].agent(); }
 
   // Whether a link of the cluster passed its message in the last round.
   bool delivered(Link link) const { return links_.delivered(link); }
@@ -71,10 +73,10 @@ class LockStep {
   bool WorthJudging() const;
 
   std::vector<std::string> ids_;
-  std::vector<Agent> agents_;
+  std::deque<Member> members_;
   LockStepLinks links_;
   // Messages by the parity of their round, so one pass can read and write.
-  std::array<std::vector<StoredMessage>, 2> sent_;
+  std::array<std::vector<Sent>, 2> sent_;
   uint64_t rounds_ = 0;
   uint64_t next_judging_ = 0;
   std::unique_ptr<ThreadTeam> team_;

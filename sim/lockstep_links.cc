@@ -36,9 +36,9 @@ size_t LockStepLinks::IndexOf(Link link) const {
          links_.begin();
 }
 
-std::span<const Arrival> LockStepLinks::CarryWithFaults(
-    size_t receiver, uint64_t round, std::span<const StoredMessage> sent,
-    std::vector<Arrival>& room) {
+std::span<const Delivery> LockStepLinks::CarryWithFaults(
+    size_t receiver, uint64_t round, std::span<const Sent> sent,
+    std::vector<Delivery>& room) {
   room.clear();
   auto& delayed = delayed_[receiver];
   delayed.erase(delayed.begin(), delayed.lower_bound(round));

@@ -5,14 +5,42 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "config/cluster.h"
+#include "core/cycle/push.h"
 #include "core/faults.h"
-#include "core/message.h"
 
 namespace pushsum::sim {
+
+// What one member sent in one round.
+class Sent {
+ public:
+  void Assign(const Outgoing& outgoing) {
+    message_.Assign(outgoing.push.message);
+    if (outgoing.push.header)
+      rest_ = std::make_shared<const Outgoing>(outgoing);
+  }
+
+  Push For(uint64_t recipient) const {
+    Push push = rest_ ? rest_->For(recipient) : Push();
+    push.message = message_.view();
+    return push;
+  }
+
+ private:
+  // Null for a bare agent, which keeps a large cluster's rounds compact.
+  std::shared_ptr<const Outgoing> rest_;
+  StoredMessage message_;
+};
+
+// What has come in on a link.
+struct Delivery {
+  size_t link;
+  const Sent* sent;
+};
 
 // Different receivers may be served from different threads at once.
 class LockStepLinks {
@@ -22,9 +50,9 @@ class LockStepLinks {
 
   // Decides what reaches `receiver` in `round`, given every agent's message.
   // The result lies in `room`, and holds until the receiver's next round.
-  std::span<const Arrival> Carry(size_t receiver, uint64_t round,
-                                 std::span<const StoredMessage> sent,
-                                 std::vector<Arrival>& room);
+  std::span<const Delivery> Carry(size_t receiver, uint64_t round,
+                                  std::span<const Sent> sent,
+                                  std::vector<Delivery>& room);
 
   uint32_t sender(size_t receiver, size_t link) const {
     return links_[receivers_[receiver].first + link].from;
@@ -54,13 +82,13 @@ class LockStepLinks {
   };
   struct Delayed {
     size_t link;
-    StoredMessage message;
+    Sent message;
   };
 
   size_t IndexOf(Link link) const;
-  std::span<const Arrival> CarryWithFaults(size_t receiver, uint64_t round,
-                                           std::span<const StoredMessage> sent,
-                                           std::vector<Arrival>& room);
+  std::span<const Delivery> CarryWithFaults(size_t receiver, uint64_t round,
+                                            std::span<const Sent> sent,
+                                            std::vector<Delivery>& room);
 
   Duration round_length_;
   std::vector<Faults> faults_;  // The general ones come first.
@@ -71,9 +99,9 @@ class LockStepLinks {
 };
 
 // Inline, as it runs for every agent in every round.
-inline std::span<const Arrival> LockStepLinks::Carry(
-    size_t receiver, uint64_t round, std::span<const StoredMessage> sent,
-    std::vector<Arrival>& room) {
+inline std::span<const Delivery> LockStepLinks::Carry(
+    size_t receiver, uint64_t round, std::span<const Sent> sent,
+    std::vector<Delivery>& room) {
   Receiver& to = receivers_[receiver];
   if (!to.only_general_loss) {
     return CarryWithFaults(receiver, round, sent, room);
@@ -81,10 +109,10 @@ inline std::span<const Arrival> LockStepLinks::Carry(
   if (room.size() < to.count) room.resize(to.count);
   const double loss = faults_[0].loss.value_or(0);
   const std::span in_links(links_.data() + to.first, to.count);
-  Arrival* const first = room.data();
-  Arrival* next = first;
+  Delivery* const first = room.data();
+  Delivery* next = first;
   for (size_t link = 0; link < in_links.size(); ++link) {
-    const StoredMessage* message = &sent[in_links[link].from];
+    const Sent* message = &sent[in_links[link].from];
     __builtin_prefetch(message);
     __builtin_prefetch(reinterpret_cast<const char*>(message + 1) - 1);
     // No branch depends on a random number.

@@ -10,15 +10,18 @@
 #include <vector>
 
 #include "config/cluster.h"
-#include "core/agent.h"
 #include "core/faults.h"
+#include "core/member/member.h"
 
 namespace pushsum::sim {
 
 class World {
  public:
-  // Sees each message on its way into an agent, and may change it.
-  using Tap = std::function<void(const Agent& receiver, Message& message)>;
+  // Sees each push on its way over a link, and may change it.
+  using Tap =
+      std::function<void(size_t link, const Member& receiver, Push& push)>;
+  // Is called whenever what an agent serves may have changed.
+  using Observer = std::function<void(size_t agent)>;
 
   // Takes the cluster's links, protocol and faults. No agent runs yet.
   World(const config::Cluster& cluster, uint64_t seed);
@@ -33,7 +36,7 @@ class World {
   void Freeze(size_t agent, Instant until);
 
   // Applies a change, such as a new input, to a running agent.
-  void Change(size_t agent, const std::function<void(Agent&)>& change);
+  void Change(size_t agent, const std::function<void(Member&)>& change);
 
   // By index into the cluster's links.
   Faults& faults(size_t link) { return wires_[link].faults; }
@@ -42,12 +45,17 @@ class World {
 
   void SetTap(Tap tap) { tap_ = std::move(tap); }
 
+  void SetObserver(Observer observer) { observer_ = std::move(observer); }
+
+  // What the agent's next life starts with.
+  MemberOptions& options(size_t agent) { return hosts_[agent].options; }
+
   void RunUntil(Instant end);
 
   Instant now() const { return now_; }
   size_t size() const { return hosts_.size(); }
   // Null while it is not running.
-  const Agent* agent(size_t i) const { return hosts_[i].agent.get(); }
+  const Member* member(size_t i) const { return hosts_[i].member.get(); }
   bool frozen(size_t i) const { return hosts_[i].frozen_until > now_; }
 
   uint64_t messages_sent() const { return messages_sent_; }
@@ -58,8 +66,8 @@ class World {
 
  private:
   struct Host {
-    AgentOptions options;
-    std::unique_ptr<Agent> agent;
+    MemberOptions options;
+    std::unique_ptr<Member> member;
     std::vector<size_t> wires;
     Duration round_time{};
     Instant ready_at{};
@@ -68,17 +76,18 @@ class World {
   };
   struct Wire {
     uint32_t to;
+    uint64_t to_key;
     size_t link;  // Its index among the receiver's in-links.
     FaultyLink chance;
     Faults faults;
     bool cut = false;
   };
-  // A delivery over a wire, or without a message, a host's tick.
+  // A delivery over a wire, or without a push, a host's tick.
   struct Event {
     Instant at;
     uint64_t order;
     size_t subject;
-    std::shared_ptr<const StoredMessage> message;
+    std::shared_ptr<const StoredPush> push;
 
     bool operator<(const Event& other) const {
       return at != other.at ? at > other.at : order > other.order;
@@ -95,6 +104,7 @@ class World {
   uint64_t events_made_ = 0;
   Instant now_{};
   Tap tap_;
+  Observer observer_ = [](size_t /*agent*/) {};
   uint64_t messages_sent_ = 0;
   uint64_t messages_refused_ = 0;
   size_t most_record_bytes_ = 0;

@@ -44,6 +44,7 @@ struct ChaosTally {
     total.faults += trial.faults;
     total.messages += trial.messages;
     total.promises_checked += trial.promises_checked;
+    total.answers_checked += trial.answers_checked;
     total.most_record_bytes =
         std::max(total.most_record_bytes, trial.most_record_bytes);
     if (!trial.status.ok())
@@ -54,8 +55,9 @@ struct ChaosTally {
 // In the order of sim::Plant, after kNone.
 const std::vector<std::string>& PlantNames() {
   static const std::vector<std::string> names = {
-      "ignore-epoch", "trust-agreement", "same-incarnation", "single-doubles",
-      "never-give-up"};
+      "ignore-epoch",   "trust-agreement", "same-incarnation",
+      "single-doubles", "never-give-up",   "trust-own-bounds",
+      "eager-input",    "stale-part",      "lost-total"};
   return names;
 }
 
@@ -115,6 +117,7 @@ void PrintTally(const ChaosTally& tally, bool json) {
                             {"faults", total.faults},
                             {"messages", total.messages},
                             {"verdicts_checked", total.promises_checked},
+                            {"answers_checked", total.answers_checked},
                             {"ended_split", tally.split},
                             {"most_record_bytes", total.most_record_bytes}}) +
                    "\n"
@@ -122,7 +125,8 @@ void PrintTally(const ChaosTally& tally, bool json) {
                    Counted(tally.seeds, "seed"), ", ", failures.size(),
                    " failed: ", Counted(total.faults, "fault"), ", ",
                    Counted(total.messages, "message"), ", ",
-                   Counted(total.promises_checked, "verdict"),
+                   Counted(total.promises_checked, "verdict"), " and ",
+                   Counted(total.answers_checked, "answer"),
                    " held against the truth, ", tally.split, " ended split\n"));
 }
 

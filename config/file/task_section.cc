@@ -14,6 +14,26 @@ std::vector<std::string> TaskKindNames() {
   return {"average", "minimize", "dispatch"};
 }
 
+// In the order of MixingKind.
+std::vector<std::string> MixingNames() { return {"gossip", "tree"}; }
+
+absl::Status ReadMixing(const Yaml& section, Cluster& cluster) {
+  const Yaml* mixing = section.Find("mixing");
+  if (mixing == nullptr) return absl::OkStatus();
+  PUSHSUM_ASSIGN_OR_RETURN(const size_t index, mixing->Choice(MixingNames()));
+  cluster.protocol.mixing = static_cast<MixingKind>(index);
+  if (cluster.protocol.mixing == MixingKind::kGossip) return absl::OkStatus();
+  if (cluster.task.kind != TaskKind::kAverage) {
+    return mixing->Error("this task runs only on gossip; remove `mixing`");
+  }
+  const Yaml* algorithm = section.Find("algorithm");
+  if (algorithm == nullptr || algorithm->text() == "convergent")
+    return absl::OkStatus();
+  return algorithm->Error(
+      "`algorithm` chooses a kind of gossip, which the tree ",
+      "does not use; remove it, or remove `mixing`");
+}
+
 absl::StatusOr<double> ReadTolerance(const Yaml& value, TaskKind kind) {
   const double least = kind == TaskKind::kAverage ? 1e-14 : 1e-12;
   PUSHSUM_ASSIGN_OR_RETURN(const double tolerance, value.Number());
@@ -26,7 +46,7 @@ absl::Status ReadAverageKeys(const Yaml& section, Protocol& protocol) {
     return cost->Error("an average has no `cost`; add `kind: minimize`");
   }
   PUSHSUM_RETURN_IF_ERROR(
-      section.CheckKeys({"kind", "algorithm", "tolerance"}));
+      section.CheckKeys({"kind", "algorithm", "mixing", "tolerance"}));
   if (const Yaml* algorithm = section.Find("algorithm")) {
     PUSHSUM_ASSIGN_OR_RETURN(const size_t index,
                              algorithm->Choice(AveragingAlgorithms()));
@@ -36,9 +56,9 @@ absl::Status ReadAverageKeys(const Yaml& section, Protocol& protocol) {
 }
 
 absl::Status ReadMinimizeKeys(const Yaml& section, TaskConfig& task) {
-  PUSHSUM_RETURN_IF_ERROR(
-      section.CheckKeys({"kind", "algorithm", "cost", "data", "set", "step",
-                         "tolerance", "rounds", "features", "classes"}));
+  PUSHSUM_RETURN_IF_ERROR(section.CheckKeys(
+      {"kind", "algorithm", "cost", "data", "set", "step", "tolerance",
+       "rounds", "features", "classes", "mixing"}));
   PUSHSUM_ASSIGN_OR_RETURN(const Yaml* cost, section.Require("cost"));
   PUSHSUM_RETURN_IF_ERROR(ReadCost(*cost, task));
   PUSHSUM_RETURN_IF_ERROR(ReadDataKeys(section, task));
@@ -120,6 +140,7 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
     PUSHSUM_ASSIGN_OR_RETURN(config.tolerance,
                              ReadTolerance(*tolerance, config.kind));
   }
+  PUSHSUM_RETURN_IF_ERROR(ReadMixing(task, cluster));
   if (config.kind == TaskKind::kAverage) {
     return ReadAverageKeys(task, cluster.protocol);
   }
@@ -127,7 +148,7 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
     PUSHSUM_ASSIGN_OR_RETURN(config.rounds, rounds->Count(1, 4'000'000'000));
   }
   if (config.kind == TaskKind::kMinimize) return ReadMinimizeKeys(task, config);
-  return task.CheckKeys({"kind", "tolerance", "rounds"});
+  return task.CheckKeys({"kind", "tolerance", "rounds", "mixing"});
 }
 
 std::vector<std::string> AgentTaskKeys() {
@@ -179,7 +200,9 @@ YamlValue WriteTaskSection(const Cluster& cluster) {
   YamlValue section = YamlValue::Map();
   section.Set("kind",
               YamlValue::Text(TaskKindNames()[static_cast<size_t>(task.kind)]));
-  if (task.kind == TaskKind::kAverage) {
+  if (cluster.protocol.mixing == MixingKind::kTree) {
+    section.Set("mixing", YamlValue::Text("tree"));
+  } else if (task.kind == TaskKind::kAverage) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
     section.Set("algorithm", YamlValue::Text(AveragingAlgorithms()[algorithm]));
   } else if (task.kind == TaskKind::kMinimize) {

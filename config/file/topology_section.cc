@@ -63,6 +63,7 @@ absl::Status ReadMembership(const Yaml& topology, Protocol& protocol) {
   const Yaml* give_up = topology.Find("give-up");
   if (give_up) {
     PUSHSUM_ASSIGN_OR_RETURN(protocol.give_up, give_up->Time());
+    protocol.give_up_early = false;
   }
   if (protocol.give_up >= 2 * protocol.heartbeat) return absl::OkStatus();
   return (give_up ? *give_up : topology)

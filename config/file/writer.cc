@@ -46,9 +46,11 @@ YamlValue WriteTopologySection(const Cluster& cluster) {
   const bool heals = protocol.membership == MembershipMode::kHeal;
   YamlValue topology = YamlValue::Map();
   topology.Set("membership", YamlValue::Text(heals ? "heal" : "fixed"))
-      .Set("heartbeat", YamlValue::Text(FormatDuration(protocol.heartbeat)))
-      .Set("give-up", YamlValue::Text(FormatDuration(protocol.give_up)))
-      .Set("links", std::move(links));
+      .Set("heartbeat", YamlValue::Text(FormatDuration(protocol.heartbeat)));
+  if (!protocol.give_up_early) {
+    topology.Set("give-up", YamlValue::Text(FormatDuration(protocol.give_up)));
+  }
+  topology.Set("links", std::move(links));
   return topology;
 }
 

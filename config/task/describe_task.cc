@@ -54,7 +54,9 @@ std::string DescribeTask(const Cluster& cluster) {
   std::string line = "dispatch";
   if (task.kind == TaskKind::kAverage) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
-    line = "average, " + AveragingAlgorithms()[algorithm];
+    line = cluster.protocol.mixing == MixingKind::kTree
+               ? "average, on a tree"
+               : "average, " + AveragingAlgorithms()[algorithm];
   } else if (task.kind == TaskKind::kMinimize) {
     line = DescribeMinimize(task);
   }

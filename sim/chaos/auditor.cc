@@ -8,43 +8,30 @@
 #include "core/status_macros.h"
 
 namespace pushsum::sim {
-namespace {
 
-bool IsAllFinite(const Report& report) {
-  const Readout& readout = report.readout;
-  const auto finite = [](double x) { return std::isfinite(x); };
-  return std::ranges::all_of(report.estimate, finite) &&
-         std::ranges::all_of(readout.iterate, finite) &&
-         finite(readout.objective.value_or(0)) &&
-         finite(readout.optimality.value_or(0)) &&
-         finite(readout.allocation.value_or(0)) &&
-         finite(readout.mean_weight.value_or(0));
-}
-
-}  // namespace
-
-Auditor::Auditor(World& world, const ChaosProblem& problem,
-                 const std::vector<ChaosProblem::Input>& inputs,
+Auditor::Auditor(const World& world, const ChaosProblem& problem,
+                 const InputHistory& history,
+                 std::function<void(Instant)> run_until,
                  std::vector<std::string> ids)
-    : world_(world), problem_(problem), inputs_(inputs), ids_(std::move(ids)) {
+    : world_(world),
+      problem_(problem),
+      history_(history),
+      run_until_(std::move(run_until)),
+      ids_(std::move(ids)) {
   for (size_t i = 0; i < ids_.size(); ++i) index_[ids_[i]] = i;
 }
 
 absl::StatusOr<Verdict> Auditor::Wave(Duration length, Random& random) {
   const size_t count = ids_.size();
   const size_t first = random.Below(count);
+  const uint64_t changes = history_.changes();
   std::vector<Report> reports;
   reports.reserve(count);
   for (size_t k = 0; k < count; ++k) {
-    world_.RunUntil(world_.now() + length / static_cast<int64_t>(count));
+    run_until_(world_.now() + length / static_cast<int64_t>(count));
     const size_t i = (first + k) % count;
-    if (world_.agent(i) == nullptr || world_.frozen(i)) continue;
-    Report& report = reports.emplace_back(world_.agent(i)->MakeReport());
-    if (!IsAllFinite(report)) {
-      return absl::InternalError("agent " + ids_[i] +
-                                 " shows a non-finite number");
-    }
-    if (tap_) tap_(report);
+    if (world_.member(i) == nullptr || world_.frozen(i)) continue;
+    reports.push_back(world_.member(i)->MakeReport());
   }
   if (world_.messages_refused() > 0) {
     return absl::InternalError("an agent refused a message as impossible");
@@ -54,7 +41,10 @@ absl::StatusOr<Verdict> Auditor::Wave(Duration length, Random& random) {
     return absl::InternalError("gave up on a solvable problem: " +
                                verdict.reason);
   }
-  if (verdict.state == State::kConverged || verdict.state == State::kPartial) {
+  // A verdict cannot speak for an input that came after its agent reported.
+  if ((verdict.state == State::kConverged ||
+       verdict.state == State::kPartial) &&
+      history_.changes() == changes) {
     PUSHSUM_RETURN_IF_ERROR(CheckPromise(verdict, reports));
   }
   earlier_ = std::move(reports);
@@ -80,17 +70,13 @@ absl::Status Auditor::CheckPromise(const Verdict& verdict,
   for (const Report& report : reports)
     report_of[index_.at(report.id)] = &report;
   for (const std::vector<size_t>& part : PartsOf(verdict)) {
-    const auto truths = problem_.Solve(part, inputs_);
+    const auto truths = problem_.Solve(part, history_.current());
     for (size_t i : part) {
-      for (size_t c = 0; c < truths.size(); ++c) {
-        const double estimate = report_of[i]->estimate[c];
-        if (std::abs(estimate - truths[c].value) <= truths[c].allowed_error)
-          continue;
-        return absl::InternalError(absl::StrFormat(
-            "said %s, but agent %s has %.17g where the answer is %.17g",
-            std::string(StateName(verdict.state)), ids_[i], estimate,
-            truths[c].value));
-      }
+      if (ChaosProblem::Matches(truths, report_of[i]->estimate)) continue;
+      return absl::InternalError(absl::StrFormat(
+          "said %s, but agent %s has %.17g where the answer is %.17g",
+          std::string(StateName(verdict.state)), ids_[i],
+          report_of[i]->estimate[0], truths[0].value));
     }
   }
   return absl::OkStatus();

@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "core/verdict.h"
+#include "sim/chaos/input_history.h"
 #include "sim/chaos/problem.h"
 #include "sim/world.h"
 
@@ -18,16 +19,13 @@ namespace pushsum::sim {
 
 class Auditor {
  public:
-  // All three must outlive it. `inputs` are the agents' current inputs.
-  Auditor(World& world, const ChaosProblem& problem,
-          const std::vector<ChaosProblem::Input>& inputs,
+  // The first three must outlive it. `run_until` lets time pass.
+  Auditor(const World& world, const ChaosProblem& problem,
+          const InputHistory& history, std::function<void(Instant)> run_until,
           std::vector<std::string> ids);
 
-  // Changes every report before it is judged.
-  void SetTap(std::function<void(Report&)> tap) { tap_ = std::move(tap); }
-
   // Lets `length` pass while it takes one wave of reports, each at another
-  // moment. Fails if a number is not finite or the verdict's promise is false.
+  // moment. Fails if the verdict's promise is false.
   absl::StatusOr<Verdict> Wave(Duration length, Random& random);
 
   // The agents of each of a verdict's parts, by index.
@@ -39,12 +37,12 @@ class Auditor {
   absl::Status CheckPromise(const Verdict& verdict,
                             const std::vector<Report>& reports);
 
-  World& world_;
+  const World& world_;
   const ChaosProblem& problem_;
-  const std::vector<ChaosProblem::Input>& inputs_;
+  const InputHistory& history_;
+  std::function<void(Instant)> run_until_;
   std::vector<std::string> ids_;
   std::map<std::string, size_t> index_;
-  std::function<void(Report&)> tap_;
   std::vector<Report> earlier_;
   uint64_t promises_checked_ = 0;
 };

@@ -11,11 +11,12 @@
 namespace pushsum::sim {
 
 FaultInjector::FaultInjector(const config::Cluster& cluster, World& world,
-                             const ChaosProblem& problem, Random& random,
-                             bool reuse_incarnations)
+                             const ChaosProblem& problem, InputHistory& history,
+                             Random& random, bool reuse_incarnations)
     : cluster_(cluster),
       world_(world),
       problem_(problem),
+      history_(history),
       random_(random),
       reuse_incarnations_(reuse_incarnations),
       machines_(world.size()) {
@@ -25,7 +26,7 @@ FaultInjector::FaultInjector(const config::Cluster& cluster, World& world,
       world.faults(link) = random.Chance(0.2) ? AnyFaults() : general;
   }
   for (size_t i = 0; i < world.size(); ++i) {
-    inputs_.push_back(problem.RandomInput(random));
+    history.Set(i, problem.RandomInput(random), world.now());
     Restart(i);
   }
 }
@@ -49,7 +50,7 @@ std::string FaultInjector::Strike() {
   const size_t agent = random_.Below(world_.size());
   const std::string& id = cluster_.agents[agent].id;
   const uint64_t draw = random_.Below(12);
-  if (world_.agent(agent) == nullptr || draw < 2) return Restart(agent);
+  if (world_.member(agent) == nullptr || draw < 2) return Restart(agent);
   if (draw < 4) return Stop(agent);
   if (draw < 7 || cluster_.links.empty()) return SetInput(agent);
   if (draw < 9) return ChangeLink(random_.Below(cluster_.links.size()));
@@ -68,7 +69,7 @@ std::string FaultInjector::Restart(size_t agent) {
   constexpr uint64_t kStartOfTime = 1'700'000'000;
   Machine& machine = machines_[agent];
   std::string story = absl::StrCat("restart ", cluster_.agents[agent].id);
-  if (const Agent* running = world_.agent(agent)) {
+  if (const Member* running = world_.member(agent)) {
     machine.progress = running->task().SaveProgress();
   }
   if (random_.Chance(0.3)) {
@@ -77,7 +78,7 @@ std::string FaultInjector::Restart(size_t agent) {
   }
   if (random_.Chance(0.5)) {
     machine = {0, {}, machine.clock_behind_seconds};
-    inputs_[agent] = problem_.RandomInput(random_);
+    history_.Set(agent, problem_.RandomInput(random_), world_.now());
     story += ", without its state";
   }
   const auto clock = kStartOfTime +
@@ -87,7 +88,8 @@ std::string FaultInjector::Restart(size_t agent) {
       reuse_incarnations_
           ? 1
           : NextIncarnation(machine.incarnation, clock, random_.Next());
-  std::unique_ptr<Task> task = problem_.MakeTask(agent, inputs_[agent]);
+  std::unique_ptr<Task> task =
+      problem_.MakeTask(agent, history_.current()[agent]);
   task->RestoreProgress(machine.progress);
   world_.Start(
       agent, machine.incarnation, std::move(task),
@@ -98,22 +100,45 @@ std::string FaultInjector::Restart(size_t agent) {
 std::string FaultInjector::Stop(size_t agent) {
   const bool cleanly = random_.Chance(0.3);
   if (cleanly) {
-    world_.Change(agent, [](Agent& leaving) { leaving.Leave(); });
-    world_.RunUntil(world_.now() + cluster_.protocol.heartbeat / 2);
+    world_.Change(agent, [](Member& leaving) { leaving.Leave(); });
+    RunUntil(world_.now() + cluster_.protocol.heartbeat / 2);
   }
-  machines_[agent].progress = world_.agent(agent)->task().SaveProgress();
+  machines_[agent].progress = world_.member(agent)->task().SaveProgress();
   world_.Kill(agent);
   return absl::StrCat(cleanly ? "shut down " : "kill ",
                       cluster_.agents[agent].id);
 }
 
-std::string FaultInjector::SetInput(size_t agent) {
+void FaultInjector::ChangeInput(size_t agent) {
   const ChaosProblem::Input input = problem_.RandomInput(random_);
-  world_.Change(agent, [&](Agent& running) {
-    if (running.SetInput(input).ok()) inputs_[agent] = input;
+  world_.Change(agent, [&](Member& running) {
+    if (running.SetInput(input).ok()) history_.Set(agent, input, world_.now());
   });
+}
+
+std::string FaultInjector::SetInput(size_t agent) {
+  ChangeInput(agent);
   return absl::StrCat("set ", cluster_.agents[agent].id, " to ",
-                      absl::StrJoin(input, " "));
+                      absl::StrJoin(history_.current()[agent], " "));
+}
+
+void FaultInjector::MoveInputs(std::optional<Duration> every) {
+  move_every_ = every.value_or(Duration(0));
+  next_move_ = every ? world_.now() : Instant::max();
+}
+
+void FaultInjector::RunUntil(Instant end) {
+  for (; next_move_ <= end;
+       next_move_ += Duration(1 + random_.Below(2 * move_every_.count()))) {
+    world_.RunUntil(next_move_);
+    const size_t agent = random_.Below(world_.size());
+    if (world_.member(agent) == nullptr || world_.frozen(agent)) continue;
+    ChangeInput(agent);
+    if (!random_.Chance(0.1)) continue;
+    world_.Change(agent,
+                  [&](Member& asked) { asked.AskForFresh(world_.now()); });
+  }
+  world_.RunUntil(end);
 }
 
 std::string FaultInjector::ChangeLink(size_t link) {
@@ -124,7 +149,7 @@ std::string FaultInjector::ChangeLink(size_t link) {
     if (!world_.cut(link)) return "mend " + name;
     // The others may then agree while news waits on the dead link.
     const bool with_news =
-        world_.agent(ends.from) != nullptr && random_.Chance(0.7);
+        world_.member(ends.from) != nullptr && random_.Chance(0.7);
     return "cut " + name + (with_news ? ", and " + SetInput(ends.from) : "");
   }
   world_.faults(link) = AnyFaults();
@@ -161,8 +186,8 @@ std::string FaultInjector::Relent() {
   bool anyone = false;
   for (size_t i = 0; i < world_.size(); ++i) {
     const bool last_chance = !anyone && i + 1 == world_.size();
-    if (world_.agent(i) == nullptr && (mends || last_chance)) Restart(i);
-    anyone |= world_.agent(i) != nullptr;
+    if (world_.member(i) == nullptr && (mends || last_chance)) Restart(i);
+    anyone |= world_.member(i) != nullptr;
   }
   return mends ? "the faults end, and all is mended"
                : "the faults end, but the dead stay dead and the cuts stay";

@@ -4,10 +4,12 @@
 #define PUSHSUM_SIM_CHAOS_FAULT_INJECTOR_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "config/cluster.h"
+#include "sim/chaos/input_history.h"
 #include "sim/chaos/problem.h"
 #include "sim/world.h"
 
@@ -18,8 +20,8 @@ class FaultInjector {
   // Starts every agent, at unequal rates, on faulty links. The arguments must
   // outlive it. Reusing incarnations is a planted bug.
   FaultInjector(const config::Cluster& cluster, World& world,
-                const ChaosProblem& problem, Random& random,
-                bool reuse_incarnations);
+                const ChaosProblem& problem, InputHistory& history,
+                Random& random, bool reuse_incarnations);
 
   // Does one thing, and says what.
   std::string Strike();
@@ -28,7 +30,11 @@ class FaultInjector {
   // agents dead and links cut.
   std::string Relent();
 
-  const std::vector<ChaosProblem::Input>& inputs() const { return inputs_; }
+  // Lets time pass, during which inputs may keep moving.
+  void RunUntil(Instant end);
+  // From now on some input changes about this often, or never if it is unset.
+  void MoveInputs(std::optional<Duration> every);
+
   bool heals() const {
     return cluster_.protocol.membership == MembershipMode::kHeal;
   }
@@ -44,6 +50,7 @@ class FaultInjector {
   Faults AnyFaults();
   std::string Restart(size_t agent);
   std::string Stop(size_t agent);
+  void ChangeInput(size_t agent);
   std::string SetInput(size_t agent);
   std::string ChangeLink(size_t link);
   std::string Partition();
@@ -52,9 +59,11 @@ class FaultInjector {
   const config::Cluster& cluster_;
   World& world_;
   const ChaosProblem& problem_;
+  InputHistory& history_;
   Random& random_;
   bool reuse_incarnations_;
-  std::vector<ChaosProblem::Input> inputs_;
+  Duration move_every_{};
+  Instant next_move_ = Instant::max();
   std::vector<Machine> machines_;
 };
 

@@ -66,6 +66,7 @@ ChaosProblem::ChaosProblem(Kind kind, size_t agents, Random& random)
   if (kind == Kind::kAverage && random.Chance(0.2)) {
     scale_ = random.Chance(0.5) ? 1e-30 : 1e18;
   }
+  are_readings_ = random.Chance(0.4);
 }
 
 std::string_view ChaosProblem::name() const {
@@ -79,6 +80,8 @@ ChaosProblem::Input ChaosProblem::RandomInput(Random& random) const {
   for (double& value : input) {
     if (kind_ != Kind::kAverage) {
       value = 1 + 9 * random.Uniform();
+    } else if (are_readings_) {
+      value = scale_ * (19.9 + 0.1 * static_cast<double>(random.Below(3)));
     } else if (random.Chance(0.4)) {
       // Small whole numbers often have a mean of exactly zero.
       value = scale_ * (static_cast<double>(random.Below(3)) - 1);
@@ -136,6 +139,14 @@ std::vector<ChaosProblem::Truth> ChaosProblem::Solve(
     if (kind_ != Kind::kAverage) truth.allowed_error = kTolerance * longest;
   }
   return truths;
+}
+
+bool ChaosProblem::Matches(std::span<const Truth> truths,
+                           std::span<const double> values) {
+  return std::ranges::equal(
+      truths, values, [](const Truth& truth, double value) {
+        return std::abs(value - truth.value) <= truth.allowed_error;
+      });
 }
 
 }  // namespace pushsum::sim

@@ -28,6 +28,7 @@ class ChaosProblem {
   ChaosProblem(Kind kind, size_t agents, Random& random);
 
   std::string_view name() const;
+  bool is_average() const { return kind_ == Kind::kAverage; }
   Input RandomInput(Random& random) const;
   std::unique_ptr<Task> MakeTask(size_t agent, const Input& input) const;
 
@@ -39,11 +40,15 @@ class ChaosProblem {
   // Takes every agent's input, and counts those of the members.
   std::vector<Truth> Solve(std::span<const size_t> members,
                            const std::vector<Input>& inputs) const;
+  static bool Matches(std::span<const Truth> truths,
+                      std::span<const double> values);
 
  private:
   Kind kind_;
   size_t dimension_;
   double scale_ = 1;
+  // Inputs are readings near 20, beside which any overshoot shows.
+  bool are_readings_ = false;
   std::vector<double> weights_;
 };
 

@@ -11,18 +11,9 @@
 
 #include "absl/status/status.h"
 #include "config/cluster.h"
+#include "sim/chaos/plants.h"
 
 namespace pushsum::sim {
-
-// A deliberate bug, to show that trials find it.
-enum class Plant : uint8_t {
-  kNone,
-  kIgnoreEpoch,      // Agents take mass from any epoch.
-  kTrustAgreement,   // The judge does not ask whether links have delivered.
-  kSameIncarnation,  // An agent that restarts cannot be told from before.
-  kSingleDoubles,    // Sums travel without their low parts.
-  kNeverGiveUp,      // No link is ever given up on.
-};
 
 struct TrialOptions {
   // Gives the agents' ids, links and protocol. Otherwise they are random.
@@ -41,6 +32,8 @@ struct TrialResult {
   uint64_t messages = 0;
   // Verdicts of `converged` or `partial` that were held against the truth.
   uint64_t promises_checked = 0;
+  // Answers of the agents themselves that were held against the truth.
+  uint64_t answers_checked = 0;
   size_t most_record_bytes = 0;
   bool ended_split = false;
 };

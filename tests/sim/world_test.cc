@@ -30,7 +30,8 @@ World StartWorld(const std::string& text) {
 bool IsExact(const World& world) {
   const double mean = static_cast<double>(world.size() - 1) / 2;
   for (size_t i = 0; i < world.size(); ++i) {
-    if (!(std::abs(world.agent(i)->MakeReport().estimate[0] / mean - 1) < 1e-9))
+    if (!(std::abs(world.member(i)->MakeReport().estimate[0] / mean - 1) <
+          1e-9))
       return false;
   }
   return true;
@@ -46,7 +47,7 @@ TEST(Pacing, SlowsToAHeartbeatOnceSettledAndWakesForNews) {
   EXPECT_NEAR(world.messages_sent() - sent, 24 * 80, 24);
 
   for (const double input : {100.0, 0.0}) {
-    world.Change(0, [&](Agent& agent) {
+    world.Change(0, [&](Member& agent) {
       ASSERT_TRUE(agent.SetInput({&input, 1}).ok());
     });
     world.RunUntil(world.now() + milliseconds(50));

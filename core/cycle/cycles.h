@@ -1,0 +1,112 @@
+// One member's run of cycles: what it sends up, and what the root decides.
+
+#ifndef PUSHSUM_CORE_CYCLE_CYCLES_H_
+#define PUSHSUM_CORE_CYCLE_CYCLES_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/cycle/answer.h"
+#include "core/cycle/courier.h"
+#include "core/cycle/mixing.h"
+#include "core/cycle/push.h"
+#include "core/time.h"
+
+namespace pushsum {
+
+// A cycle either collects the mixing's payloads, or is empty and only shows
+// that everyone has the last total. After one change of input they go:
+//
+//   a call wakes the root, whose total says:    take inputs and collect
+//   parts come up, and the total says:          here is the answer
+//   empty parts come up, and the total says:    rest
+//
+// An input that changes during a computation waits for the next one. So every
+// computation has fixed inputs and ends, however often the inputs change.
+class Cycles {
+ public:
+  // The mixing must outlive it. `earlier` is the answer of an earlier life.
+  Cycles(Mixing& mixing, std::optional<Answer> earlier);
+
+  // Ends the present plan. Nothing moves until there is a new one.
+  void BeginEpoch();
+  void SetPlan(uint64_t epoch, Courier courier);
+
+  // Requires an input that the task accepts.
+  void SetInput(std::span<const double> input);
+  std::span<const double> input() const { return input_; }
+  // Takes an input that is waiting, whatever the cycles are doing.
+  void TakeInput();
+
+  // Asks for an answer whose inputs_read_after is later than `now`.
+  void AskForFresh(Instant now) { asked_at_ = now; }
+
+  // Keeps a push's parcels for Advance. Returns whether any was new.
+  bool Receive(uint64_t sender, const Push& push, Instant now);
+
+  // What the member around it knows.
+  struct Surroundings {
+    // Whether the members are settled enough to answer for.
+    std::function<bool()> may_contribute;
+    // This member's in-links whose cost is no longer that of the trees.
+    std::function<std::vector<KeyedLink>(const Trees&)> changed_costs;
+  };
+  // Does all that can be done now.
+  void Advance(Instant now, const Surroundings& surroundings);
+
+  // Null until there is a plan.
+  Courier* courier() { return courier_ ? &*courier_ : nullptr; }
+  const Courier* courier() const { return courier_ ? &*courier_ : nullptr; }
+
+  // The latest of any epoch, or null.
+  const Answer* answer() const { return answer_ ? &*answer_ : nullptr; }
+  void ForgetAnswer() { answer_.reset(); }
+  bool answered_this_epoch() const { return answered_this_epoch_; }
+  // Whether the answer is of this epoch, and covers this member's own input.
+  bool covers_own_input() const;
+  // Whether it knows that a newer answer is needed, here or anywhere.
+  bool awaits_answer() const;
+  bool input_waiting() const { return taken_version_ != version_; }
+  bool resting() const { return LastTotalHas(Parcel::kRest); }
+
+ private:
+  bool LastTotalHas(uint32_t flags) const;
+  bool collecting() const;
+  uint32_t Wishes() const;
+  std::optional<Parcel> MakeCall() const;
+  std::optional<Parcel> MakePart(Instant now, const Surroundings& surroundings);
+  Parcel Decide(Parcel sum);
+  void EndCycle(ParcelPtr total, Instant made_at);
+
+  Mixing& mixing_;
+  uint64_t epoch_ = 0;
+  std::optional<Courier> courier_;
+  ParcelPtr arrived_total_;
+  Instant arrived_total_made_at_{};
+
+  std::vector<double> input_;
+  // Counts the changes of input. The others say which of them the mixing has
+  // taken, the last payload described, and the answer covers.
+  uint64_t version_ = 0;
+  uint64_t taken_version_ = 0;
+  uint64_t contributed_version_ = 0;
+  uint64_t answered_version_ = 0;
+
+  std::optional<Answer> answer_;
+  bool answered_this_epoch_ = false;
+  uint64_t sequence_ = 0;
+
+  // The root cannot make a total before it has this member's part. So the time
+  // of that part is one after which everyone obeys the total.
+  Instant part_made_at_ = Instant::min();
+  Instant inputs_taken_after_ = Instant::min();
+  std::optional<Instant> asked_at_;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_CYCLE_CYCLES_H_

@@ -1,0 +1,78 @@
+// The seam between cycles and what they compute.
+
+#ifndef PUSHSUM_CORE_CYCLE_MIXING_H_
+#define PUSHSUM_CORE_CYCLE_MIXING_H_
+
+#include <optional>
+#include <span>
+
+#include "core/cycle/answer.h"
+#include "core/cycle/parcel.h"
+#include "core/cycle/push.h"
+#include "core/report.h"
+#include "core/task.h"
+
+namespace pushsum {
+
+// A mixing turns the members' inputs into an answer. One computation begins
+// with TakeInput at every member, and then takes one cycle or more:
+//
+//   every member:  Contribute, and Combine with each child's part
+//   the root:      Conclude
+//   every member:  Follow and go round again, or Adopt the answer
+//
+// A new epoch can interrupt it anywhere. Payloads come from the network, so
+// each method that reads one checks its size.
+class Mixing {
+ public:
+  virtual ~Mixing() = default;
+
+  // The user's task, which checks inputs and saves progress.
+  virtual const Task& task() const = 0;
+
+  // Abandons any computation, and begins one with the latest input.
+  virtual void BeginEpoch(std::span<const double> input) = 0;
+  // Begins a computation. The input may be the same as before.
+  virtual void TakeInput(std::span<const double> input) = 0;
+
+  // This member's own payload, or nothing if it is not ready to give one yet.
+  virtual std::optional<Payload> Contribute() = 0;
+  // Adds a child's part. Returns false, with no change, if it does not fit.
+  virtual bool Combine(Payload& sum, const Payload& part) const = 0;
+
+  struct Conclusion {
+    bool is_answer = false;
+    Payload payload;  // For Adopt if it is an answer, and otherwise for Follow.
+  };
+  virtual Conclusion Conclude(Payload sum) = 0;
+
+  virtual void Follow(const Payload& /*instruction*/) {}
+  // Fills in the result, and leaves the members, the sequence and the times.
+  virtual std::optional<Answer> Adopt(const Payload& payload) = 0;
+
+  // Whether the last answer needs replacing although no input has changed.
+  virtual bool outdated() const { return false; }
+  // Whether the computation will never end, so that no input should wait for
+  // it.
+  virtual bool failed() const { return false; }
+
+  // Turns the agent's report into what this member serves. `answer` is the
+  // latest of any epoch, or null.
+  virtual void Serve(const Answer* answer, Report& report) const = 0;
+
+  // The rest is for a mixing that works through the agent's own rounds.
+
+  // There is a new input, which TakeInput or BeginEpoch will bring later.
+  virtual void ExpectInput(std::span<const double> /*input*/) {}
+  // The agent has accepted this push's sums, and will absorb them next round.
+  virtual void Hear(size_t /*link*/, const PushHeader& /*header*/) {}
+  // The agent has run a round. Returns whether to send its sums. `resting`
+  // says that every member has the answer.
+  virtual bool FinishRound(bool /*resting*/, PushHeader& /*header*/) {
+    return false;
+  }
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_CYCLE_MIXING_H_
