@@ -130,7 +130,7 @@ bool LockStep::IsFinal(const Verdict& verdict) {
 bool LockStep::WorthJudging() const {
   for (size_t i = 0; i < size(); ++i) {
     if (!members_[i].stands_aside()) {
-      if (members_[i].answer() == nullptr) return false;
+      if (members_[i].status().state == State::kConverging) return false;
       continue;
     }
     if (agent(i).window_since() == 0) return false;

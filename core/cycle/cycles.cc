@@ -19,7 +19,7 @@ Cycles::Cycles(Mixing& mixing, std::optional<Answer> earlier)
 void Cycles::BeginEpoch() {
   courier_.reset();
   arrived_total_.reset();
-  answered_this_epoch_ = false;
+  ended_this_epoch_ = false;
   part_made_at_ = inputs_taken_after_ = Instant::min();
   taken_version_ = version_;
   mixing_.BeginEpoch(input_);
@@ -52,7 +52,7 @@ bool Cycles::collecting() const {
 }
 
 bool Cycles::covers_own_input() const {
-  return answered_this_epoch_ && answered_version_ == version_ &&
+  return ended_this_epoch_ && answered_version_ == version_ &&
          !mixing_.outdated();
 }
 
@@ -81,7 +81,7 @@ bool Cycles::Receive(uint64_t sender, const Push& push, Instant now) {
   return true;
 }
 
-void Cycles::Advance(Instant now, const Surroundings& surroundings) {
+bool Cycles::Advance(Instant now, const Surroundings& surroundings) {
   if (arrived_total_) {
     EndCycle(std::exchange(arrived_total_, nullptr), arrived_total_made_at_);
   }
@@ -91,13 +91,18 @@ void Cycles::Advance(Instant now, const Surroundings& surroundings) {
   // A root without children could go on for as long as the mixing asks for
   // more cycles, so it stops to let the member do its other work.
   constexpr int kMostCyclesAtOnce = 8;
-  for (int i = 0; i < kMostCyclesAtOnce && courier_ && !courier_->part(); ++i) {
+  for (int i = 0; i < kMostCyclesAtOnce; ++i) {
+    if (!courier_ || courier_->part()) return false;
     std::optional<Parcel> part =
         resting() ? MakeCall() : MakePart(now, surroundings);
-    if (!part) return;
-    if (!courier_->is_root()) return courier_->SendPart(*std::move(part));
-    EndCycle(courier_->MakeTotal(Decide(*std::move(part))), now);
+    if (!part) return false;
+    if (courier_->is_root()) {
+      EndCycle(courier_->MakeTotal(Decide(*std::move(part))), now);
+    } else {
+      courier_->SendPart(*std::move(part));
+    }
   }
+  return true;
 }
 
 std::optional<Parcel> Cycles::MakeCall() const {
@@ -177,8 +182,13 @@ void Cycles::EndCycle(ParcelPtr total, Instant made_at) {
     answer->sequence = sequence_ = total->sequence;
     answer->proved_at = made_at;
     answer->inputs_read_after = inputs_taken_after_;
-    answer_ = std::move(answer);
-    answered_this_epoch_ = true;
+    if (answer->readout.failure.empty()) {
+      failure_.reset();
+      answer_ = std::move(answer);
+    } else {
+      failure_ = std::move(answer->readout);
+    }
+    ended_this_epoch_ = true;
     answered_version_ = contributed_version_;
   }
   if (total->Has(Parcel::kTake)) {

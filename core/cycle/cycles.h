@@ -55,8 +55,8 @@ class Cycles {
     // This member's in-links whose cost is no longer that of the trees.
     std::function<std::vector<KeyedLink>(const Trees&)> changed_costs;
   };
-  // Does all that can be done now.
-  void Advance(Instant now, const Surroundings& surroundings);
+  // Does what can be done now. Returns whether more could be done at once.
+  bool Advance(Instant now, const Surroundings& surroundings);
 
   // Null until there is a plan.
   Courier* courier() { return courier_ ? &*courier_ : nullptr; }
@@ -65,8 +65,15 @@ class Cycles {
   // The latest of any epoch, or null.
   const Answer* answer() const { return answer_ ? &*answer_ : nullptr; }
   void ForgetAnswer() { answer_.reset(); }
-  bool answered_this_epoch() const { return answered_this_epoch_; }
-  // Whether the answer is of this epoch, and covers this member's own input.
+  // Whether it is the outcome of the last computation of this epoch.
+  bool answer_is_latest() const { return ended_this_epoch_ && !failure_; }
+  // Why the last computation of this epoch ended without one, unless a newer
+  // computation is known to be on its way.
+  const Readout* failure() const {
+    return failure_ && !awaits_answer() ? &*failure_ : nullptr;
+  }
+  // Whether the last computation is of this epoch, and covers this member's own
+  // input.
   bool covers_own_input() const;
   // Whether it knows that a newer answer is needed, here or anywhere.
   bool awaits_answer() const;
@@ -97,7 +104,8 @@ class Cycles {
   uint64_t answered_version_ = 0;
 
   std::optional<Answer> answer_;
-  bool answered_this_epoch_ = false;
+  std::optional<Readout> failure_;
+  bool ended_this_epoch_ = false;
   uint64_t sequence_ = 0;
 
   // The root cannot make a total before it has this member's part. So the time

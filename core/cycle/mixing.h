@@ -22,13 +22,17 @@ namespace pushsum {
 //   every member:  Follow and go round again, or Adopt the answer
 //
 // A new epoch can interrupt it anywhere. Payloads come from the network, so
-// each method that reads one checks its size.
+// each method that reads one checks its size. A payload whose numbers are not
+// all summable (see core/kernels.h) would be refused, so none may be made.
 class Mixing {
  public:
   virtual ~Mixing() = default;
 
   // The user's task, which checks inputs and saves progress.
   virtual const Task& task() const = 0;
+
+  // Two members work together only if they have the same.
+  virtual size_t shape() const { return task().dimension(); }
 
   // Abandons any computation, and begins one with the latest input.
   virtual void BeginEpoch(std::span<const double> input) = 0;
@@ -48,6 +52,7 @@ class Mixing {
 
   virtual void Follow(const Payload& /*instruction*/) {}
   // Fills in the result, and leaves the members, the sequence and the times.
+  // With a failure in its readout, it says why these inputs have no answer.
   virtual std::optional<Answer> Adopt(const Payload& payload) = 0;
 
   // Whether the last answer needs replacing although no input has changed.

@@ -16,7 +16,8 @@ namespace pushsum {
 
 // What a member says about itself with every push.
 struct PushHeader {
-  // The coordinates of its task's estimate, which both ends must agree on.
+  // The number of coordinates, which both ends must agree on: see
+  // Mixing::shape.
   uint32_t dimension = 0;
   // The round that opened its window (see core/agreement.h), or 0.
   uint64_t window_since = 0;

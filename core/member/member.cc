@@ -45,28 +45,31 @@ std::shared_ptr<const Trees> TreesOfRecords(
   return std::make_shared<const Trees>(std::move(members), links);
 }
 
-// `task` is null if the agent runs it.
-std::unique_ptr<Mixing> MakeMixing(const MemberOptions& options, Agent& agent,
-                                   Task* task) {
-  if (options.make_mixing) return options.make_mixing(agent);
-  if (task == nullptr) return std::make_unique<Gossip>(agent);
-  return std::make_unique<TreeAverage>(
-      std::move(dynamic_cast<Average&>(*task)));
+// Takes the task if it runs on the tree, and leaves a blank for the agent,
+// whose sums are never sent.
+std::unique_ptr<Mixing> TakeTreeTask(const Protocol& protocol,
+                                     std::unique_ptr<Task>& task) {
+  auto* average = dynamic_cast<Average*>(task.get());
+  if (average != nullptr && protocol.mixing == MixingKind::kTree) {
+    task = std::make_unique<TreeAverage>(std::move(*average));
+  }
+  if (dynamic_cast<TreeTask*>(task.get()) == nullptr) return nullptr;
+  std::unique_ptr<Task> taken =
+      std::exchange(task, std::make_unique<Average>(std::vector{0.0}));
+  return std::unique_ptr<TreeTask>(static_cast<TreeTask*>(taken.release()));
 }
 
 }  // namespace
 
 Member::Member(MemberOptions options, std::unique_ptr<Task> task)
-    : Member(options, task,
-             options.agent.protocol.mixing == MixingKind::kTree) {}
+    : Member(options, task, TakeTreeTask(options.agent.protocol, task)) {}
 
-// On the tree the agent's own task is a blank, whose sums are never sent.
 Member::Member(MemberOptions& options, std::unique_ptr<Task>& task,
-               bool on_tree)
-    : agent_(std::move(options.agent),
-             on_tree ? std::make_unique<Average>(std::vector{0.0})
-                     : std::move(task)),
-      mixing_(MakeMixing(options, agent_, task.get())),
+               std::unique_ptr<Mixing> tree_task)
+    : agent_(std::move(options.agent), std::move(task)),
+      mixing_(tree_task             ? std::move(tree_task)
+              : options.make_gossip ? options.make_gossip(agent_)
+                                    : std::make_unique<Gossip>(agent_)),
       cycles_(*mixing_, std::move(options.earlier_answer)),
       given_trees_(std::move(options.trees)),
       watches_(agent_.options().lock_step ? 0 : agent_.links().size()),
@@ -91,7 +94,7 @@ void Member::FollowEpoch() {
 Receipt Member::Receive(size_t link, const Push& push, Instant now) {
   if (bare_) return agent_.Receive(link, push.message);
   if (link >= agent_.links().size()) return Receipt::kNoSuchLink;
-  if (push.header ? push.header->dimension != task().dimension()
+  if (push.header ? push.header->dimension != mixing_->shape()
                   : push.kind != Push::Kind::kRound) {
     return Receipt::kWrongSize;
   }
@@ -149,7 +152,7 @@ const Outgoing& Member::Tick(Instant now) {
                   {},
                   {}},
       .header =
-          PushHeader{.dimension = static_cast<uint32_t>(task().dimension())},
+          PushHeader{.dimension = static_cast<uint32_t>(mixing_->shape())},
       .part = nullptr,
       .total = nullptr};
   // Cycles come first, so that a change that they take goes out in this round,
@@ -217,9 +220,9 @@ void Member::RunCycles(Instant now) {
   }
   if (cycles_.courier() == nullptr && !agent_.changing_view()) MakePlan();
   const uint64_t sequence = answer() ? answer()->sequence : 0;
-  cycles_.Advance(now,
-                  {[this] { return MayContribute(); },
-                   [this](const Trees& trees) { return ChangedCosts(trees); }});
+  has_work_ = cycles_.Advance(
+      now, {[this] { return MayContribute(); },
+            [this](const Trees& trees) { return ChangedCosts(trees); }});
   if (!cycles_.awaits_answer()) {
     waiting_since_.reset();
   } else if (!waiting_since_ || (answer() && answer()->sequence != sequence)) {

@@ -32,8 +32,8 @@ struct MemberOptions {
   std::optional<Answer> earlier_answer;
   // Takes no part in cycles, and so behaves as the bare Agent does.
   bool bare = false;
-  // Replaces the mixing that `agent.protocol` names.
-  std::function<std::unique_ptr<Mixing>(Agent&)> make_mixing;
+  // Replaces the class Gossip, for a task that runs on gossip.
+  std::function<std::unique_ptr<Mixing>(Agent&)> make_gossip;
 };
 
 // A layer around Agent. The agent keeps track of who the members are and, under
@@ -48,7 +48,8 @@ struct MemberOptions {
 // Not thread-safe. Pushes may be lost, repeated, delayed and reordered.
 class Member {
  public:
-  // MixingKind::kTree requires an Average.
+  // MixingKind::kTree requires an Average or a TreeTask, and a TreeTask
+  // requires that mixing.
   Member(MemberOptions options, std::unique_ptr<Task> task);
   Member(const Member&) = delete;
   Member& operator=(const Member&) = delete;
@@ -106,7 +107,8 @@ class Member {
   const Agent& agent() const { return agent_; }
 
  private:
-  Member(MemberOptions& options, std::unique_ptr<Task>& task, bool on_tree);
+  Member(MemberOptions& options, std::unique_ptr<Task>& task,
+         std::unique_ptr<Mixing> tree_task);
 
   const Protocol& protocol() const { return agent_.options().protocol; }
   void Listen(Instant now);

@@ -17,12 +17,13 @@ Report Member::MakeReport() const {
   // The input that is about to be taken may be the cure.
   if (cycles_.input_waiting()) report.readout.failure.clear();
   mixing_->Serve(answer(), report);
+  if (cycles_.failure() != nullptr) report.readout = *cycles_.failure();
   report.window_since = 0;
   report.low.clear();
   report.high.clear();
   if (answer() == nullptr || !report.readout.failure.empty()) return report;
 
-  report.stale = !cycles_.answered_this_epoch();
+  report.stale = !cycles_.answer_is_latest();
   report.readout.mean_weight.reset();
   if (answer()->total_weight && !report.stale) {
     report.readout.mean_weight =
@@ -31,7 +32,7 @@ Report Member::MakeReport() const {
   // If every member says this, then the newest of their answers covers all of
   // the inputs, and the true result lies within its bounds. The window counts
   // from round 1, so that Judge only asks each link to have been heard.
-  if (cycles_.covers_own_input()) {
+  if (cycles_.covers_own_input() && !report.stale) {
     const bool exact = answer()->low.empty();
     report.window_since = 1;
     report.low = exact ? answer()->values : answer()->low;
@@ -41,7 +42,8 @@ Report Member::MakeReport() const {
 }
 
 Member::Status Member::status() const {
-  if (!cycles_.input_waiting() && mixing_->failed()) {
+  if (cycles_.failure() != nullptr ||
+      (!cycles_.input_waiting() && mixing_->failed())) {
     return {State::kStalled, MakeReport().readout.failure};
   }
   if (agent_.lost_mass())
@@ -63,7 +65,7 @@ Member::Status Member::status() const {
   }
   if (answer() == nullptr)
     return {State::kConverging, "there is no proved answer yet"};
-  if (agent_.changing_view() || !cycles_.answered_this_epoch()) {
+  if (agent_.changing_view() || answer()->epoch != epoch_) {
     return {State::kConverging,
             "the members have changed, and a newer answer is on its way"};
   }

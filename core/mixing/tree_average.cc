@@ -16,10 +16,6 @@ void SetSum(Payload& payload, size_t c, DoubleDouble sum) {
 
 }  // namespace
 
-void TreeAverage::TakeInput(std::span<const double> input) {
-  task_.SetInput(input).IgnoreError();  // It was checked when it was set.
-}
-
 std::optional<Payload> TreeAverage::Contribute() {
   const size_t d = task_.dimension();
   Payload own{{}, std::vector<double>(2 * (d + 1))};
@@ -55,17 +51,8 @@ std::optional<Answer> TreeAverage::Adopt(const Payload& payload) {
   return answer;
 }
 
-void TreeAverage::Serve(const Answer* answer, Report& report) const {
-  // The agent only keeps track of the members, so its numbers mean nothing.
-  const std::span<const double> served =
-      answer ? answer->values : task_.input();
-  report.estimate.assign(served.begin(), served.end());
-  report.readout = {};
-  report.stale = report.starved = false;
-  report.tolerance = task_.tolerance();
-  report.floor.resize(task_.dimension());
-  for (size_t c = 0; c < report.floor.size(); ++c)
-    report.floor[c] = task_.Floor(c);
+void TreeAverage::Provisional(Report& report) const {
+  report.estimate.assign(input().begin(), input().end());
 }
 
 }  // namespace pushsum

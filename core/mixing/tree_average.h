@@ -8,27 +8,35 @@
 #include <utility>
 
 #include "core/average.h"
-#include "core/cycle/mixing.h"
+#include "core/cycle/tree_task.h"
 
 namespace pushsum {
 
 // A part holds the sum of weight * input, and then the sum of the weights, as
 // double-doubles: all the high halves, then all the low ones. The root divides
 // once, and sends the means and the total weight down.
-class TreeAverage final : public Mixing {
+class TreeAverage final : public TreeTask {
  public:
   explicit TreeAverage(Average task) : task_(std::move(task)) {}
 
-  const Task& task() const override { return task_; }
-  void BeginEpoch(std::span<const double> input) override { TakeInput(input); }
-  void TakeInput(std::span<const double> input) override;
+  size_t dimension() const override { return task_.dimension(); }
+  double tolerance() const override { return task_.tolerance(); }
+  absl::Status CheckInput(std::span<const double> input) const override {
+    return task_.CheckInput(input);
+  }
+  absl::Status SetInput(std::span<const double> input) override {
+    return task_.SetInput(input);
+  }
+  std::span<const double> input() const override { return task_.input(); }
+
   std::optional<Payload> Contribute() override;
   bool Combine(Payload& sum, const Payload& part) const override;
   Conclusion Conclude(Payload sum) override;
   std::optional<Answer> Adopt(const Payload& payload) override;
-  void Serve(const Answer* answer, Report& report) const override;
 
  private:
+  void Provisional(Report& report) const override;
+
   Average task_;
 };
 

@@ -87,8 +87,8 @@ void PlantBug(Plant plant, World& world) {
       protocol.give_up = std::chrono::hours(1000);
       protocol.give_up_early = false;
     }
-    if (!in_proof || protocol.mixing != MixingKind::kGossip) continue;
-    options.make_mixing = [plant](Agent& agent) {
+    if (!in_proof) continue;
+    options.make_gossip = [plant](Agent& agent) {
       return std::make_unique<FlawedGossip>(agent, plant);
     };
   }
