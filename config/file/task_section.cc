@@ -2,6 +2,7 @@
 
 #include "config/file/agents_section.h"
 #include "config/file/data_section.h"
+#include "config/file/dispatch_section.h"
 #include "config/file/objective_section.h"
 #include "config/method.h"
 #include "core/status_macros.h"
@@ -75,23 +76,6 @@ absl::Status ReadMinimizeKeys(const Yaml& section, TaskConfig& task) {
     task.method = static_cast<Method>(index);
   }
   return (algorithm ? algorithm : cost)->place().Locate(CheckMethod(task));
-}
-
-absl::StatusOr<Generator> ReadGenerator(const Yaml& map) {
-  PUSHSUM_RETURN_IF_ERROR(map.CheckKeys({"quadratic", "linear", "min", "max"}));
-  Generator generator;
-  PUSHSUM_ASSIGN_OR_RETURN(const Yaml* quadratic, map.Require("quadratic"));
-  PUSHSUM_ASSIGN_OR_RETURN(generator.quadratic, ReadPositiveDatum(*quadratic));
-  if (const Yaml* linear = map.Find("linear")) {
-    PUSHSUM_ASSIGN_OR_RETURN(generator.linear, ReadDatum(*linear));
-  }
-  if (const Yaml* min = map.Find("min")) {
-    PUSHSUM_ASSIGN_OR_RETURN(generator.min, ReadDatum(*min));
-  }
-  PUSHSUM_ASSIGN_OR_RETURN(const Yaml* max, map.Require("max"));
-  PUSHSUM_ASSIGN_OR_RETURN(generator.max, ReadDatum(*max));
-  if (generator.min <= generator.max) return generator;
-  return max->Error("max is ", max->text(), ", under min; swap or fix them");
 }
 
 // Refuses an agent's keys that the task would not use.
@@ -169,13 +153,7 @@ absl::Status ReadAgentTask(const Yaml& entry, const TaskConfig& task,
   if (const Yaml* service = entry.Find("cost-service")) {
     PUSHSUM_ASSIGN_OR_RETURN(problem.cost_service, ReadAddress(*service));
   }
-  if (const Yaml* demand = entry.Find("demand")) {
-    PUSHSUM_ASSIGN_OR_RETURN(problem.demand, ReadDatum(*demand));
-  }
-  if (const Yaml* generator = entry.Find("generator")) {
-    PUSHSUM_ASSIGN_OR_RETURN(problem.generator, ReadGenerator(*generator));
-  }
-  return absl::OkStatus();
+  return ReadAgentDispatch(entry, problem);
 }
 
 absl::Status CheckTaskSection(const Yaml& root, Cluster& cluster) {
@@ -186,13 +164,7 @@ absl::Status CheckTaskSection(const Yaml& root, Cluster& cluster) {
     return inputs->Error("the ", LossName(task),
                          " loss uses no `inputs`; remove them");
   }
-  for (const AgentConfig& agent : cluster.agents) {
-    if (agent.problem.demand == 0 || agent.input.empty()) continue;
-    return root.Find("agents")->Error(
-        Quoted(agent.id), " has both a demand and an input, which in a ",
-        "dispatch are the same thing; keep one");
-  }
-  return absl::OkStatus();
+  return CheckDispatch(root, cluster);
 }
 
 YamlValue WriteTaskSection(const Cluster& cluster) {
@@ -228,16 +200,7 @@ void WriteAgentTask(const AgentConfig& agent, YamlValue& entry) {
   if (!problem.cost_service.empty()) {
     entry.Set("cost-service", YamlValue::Text(problem.cost_service));
   }
-  if (problem.demand != 0) {
-    entry.Set("demand", YamlValue::Number(problem.demand));
-  }
-  if (!problem.generator) return;
-  YamlValue generator = YamlValue::Map().OnOneLine();
-  generator.Set("quadratic", YamlValue::Number(problem.generator->quadratic))
-      .Set("linear", YamlValue::Number(problem.generator->linear))
-      .Set("min", YamlValue::Number(problem.generator->min))
-      .Set("max", YamlValue::Number(problem.generator->max));
-  entry.Set("generator", std::move(generator));
+  WriteAgentDispatch(problem, entry);
 }
 
 }  // namespace pushsum::config
