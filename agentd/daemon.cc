@@ -16,8 +16,13 @@ namespace {
 constexpr Duration kSaveProgressEvery = std::chrono::seconds(2);
 constexpr Duration kLookAtInputEvery = std::chrono::milliseconds(100);
 
-size_t PushBytes(size_t width) {
-  return 16 * (width + 1) + kRecordBytesPerMessage + 1024;
+size_t RoundBytes(const Task& task) {
+  return 16 * (task.width() + 1) + kRecordBytesPerMessage + 1024;
+}
+
+// For each coordinate, a part has at most five numbers and a total has three.
+size_t PushBytes(const Task& task) {
+  return RoundBytes(task) + 64 * task.dimension() + 2048;
 }
 
 }  // namespace
@@ -51,7 +56,7 @@ absl::Status Daemon::Start() {
   PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
   endpoint_ = setup->endpoint;
   input_file_ = FileWatch(setup->input_file);
-  PUSHSUM_RETURN_IF_ERROR(Listen(setup->task->width()));
+  PUSHSUM_RETURN_IF_ERROR(Listen(*setup->task));
 
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       setup->cluster, ": ", setup->task_line);
@@ -69,7 +74,7 @@ void Daemon::Release() {
   loop_->Call([this] { released_ = true; });
 }
 
-absl::Status Daemon::Listen(size_t width) {
+absl::Status Daemon::Listen(const Task& task) {
   net::ServerOptions options;
   options.listen = endpoint_.listen;
   options.security = security_;
@@ -79,10 +84,10 @@ absl::Status Daemon::Listen(size_t width) {
   options.loop = &loop_;
   // Twice the size, so that a peer with a longer vector can be told so.
   max_message_bytes_ = std::clamp(
-      2 * PushBytes(width), options.max_message_bytes, net::kMaxPushBytes);
+      2 * PushBytes(task), options.max_message_bytes, net::kMaxPushBytes);
   options.max_message_bytes = max_message_bytes_;
   options.window_bytes =
-      std::min(4 * PushBytes(width) + 8192, net::kMaxPushBytes);
+      std::min(4 * RoundBytes(task) + 8192, net::kMaxPushBytes);
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
   return absl::OkStatus();
 }
@@ -91,7 +96,7 @@ absl::Status Daemon::CheckReloadable(const Setup& setup) const {
   PUSHSUM_RETURN_IF_ERROR(net::CheckStaysPut(flags_.daemon.config,
                                              net::Identity::Agent(flags_.id),
                                              endpoint_, setup.endpoint));
-  if (PushBytes(setup.task->width()) > max_message_bytes_) {
+  if (PushBytes(*setup.task) > max_message_bytes_) {
     return absl::InvalidArgumentError(absl::StrCat(
         flags_.daemon.config, ": messages would outgrow the limit that agent '",
         flags_.id, "' started with; restart it"));
@@ -130,14 +135,14 @@ absl::Status Daemon::SetInput(std::span<const double> input) {
 absl::Status Daemon::ChangeInput(std::span<const double> input,
                                  bool configured) {
   // The task and its input change only while `mutex_` is held.
-  PUSHSUM_RETURN_IF_ERROR(node_->agent().task().CheckInput(input));
+  PUSHSUM_RETURN_IF_ERROR(node_->member().task().CheckInput(input));
   if (const absl::Status stored = keeper_.RememberInput(input, configured);
       !stored.ok()) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the input is unchanged: ", stored.message()));
   }
   absl::Status status;
-  loop_->Call([&] { status = node_->agent().SetInput(input); });
+  loop_->Call([&] { status = node_->member().SetInput(input); });
   return status;
 }
 
@@ -155,7 +160,7 @@ absl::Status Daemon::ReadInputFile() {
 
 absl::Status Daemon::SaveProgress() {
   std::vector<double> progress;
-  loop_->Call([&] { progress = node_->agent().task().SaveProgress(); });
+  loop_->Call([&] { progress = node_->member().task().SaveProgress(); });
   progress_saved_ = Now();
   return keeper_.RememberProgress(progress);
 }
@@ -203,7 +208,7 @@ void Daemon::AnnounceLeaving() {
   const Instant deadline = Now() + std::chrono::milliseconds(250);
   uint64_t sent = 0;
   loop_->Call([&] {
-    node_->agent().Leave();
+    node_->member().Leave();
     sent = node_->rounds_sent();
   });
   for (const uint64_t enough = sent + kRounds;

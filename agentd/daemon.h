@@ -43,7 +43,7 @@ class Daemon {
   const config::Endpoint& endpoint() const { return endpoint_; }
 
  private:
-  absl::Status Listen(size_t width);
+  absl::Status Listen(const Task& task);
   absl::Status CheckReloadable(const Setup& setup) const;
   absl::Status ChangeInput(std::span<const double> input, bool configured)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "core/agent.h"
+#include "core/member/member.h"
 #include "net/push/refusals.h"
 #include "net/tls/security.h"
 #include "pushsum/v1/push.pb.h"
@@ -18,14 +18,15 @@ namespace pushsum::agentd {
 
 class Inbox {
  public:
-  // Only where links run through the proxy may it speak for a sender. The agent
-  // and the refusals must outlive the inbox.
-  Inbox(Agent& agent, std::string cluster, std::string task_line,
+  // Only where links run through the proxy may it speak for a sender. The
+  // member and the refusals must outlive the inbox.
+  Inbox(Member& member, std::string cluster, std::string task_line,
         bool through_proxy, net::Refusals& refusals);
 
-  // Hands the push to the agent, or refuses, logs and counts it. Returns
-  // whether its sums were taken in.
-  bool Deliver(const net::Caller& caller, const v1::PushMessage& push);
+  // Hands the push to the member, or refuses, logs and counts it. Returns
+  // whether it held a new round of this epoch, or a new parcel.
+  bool Deliver(const net::Caller& caller, const v1::PushMessage& push,
+               Instant now);
 
  private:
   struct Sender {
@@ -35,8 +36,9 @@ class Inbox {
 
   std::optional<size_t> Admit(const net::Caller& caller,
                               const v1::PushMessage& push);
+  std::string ExplainSize(const v1::PushMessage& push) const;
 
-  Agent& agent_;
+  Member& member_;
   std::string cluster_;
   std::string task_line_;
   std::optional<std::string> proxy_name_;

@@ -1,4 +1,4 @@
-// A core agent on the network: its links, its rounds and its status.
+// A member on the network: its links, its rounds and its status.
 
 #ifndef PUSHSUM_AGENTD_NODE_H_
 #define PUSHSUM_AGENTD_NODE_H_
@@ -10,9 +10,10 @@
 
 #include "agentd/inbox.h"
 #include "agentd/setup.h"
-#include "core/agent.h"
+#include "core/member/member.h"
 #include "net/push/codec.h"
 #include "net/push/transport.h"
+#include "net/status/member_status.h"
 #include "pushsum/v1/status.pb.h"
 
 namespace pushsum::agentd {
@@ -27,7 +28,7 @@ class Node {
 
   void Receive(const net::Caller& caller, std::string_view bytes);
 
-  // The loop's step: runs a round if one is due.
+  // The loop's step: runs the member if it is due.
   Instant Step(Instant now);
 
   // Closes the out-links, for good.
@@ -35,32 +36,36 @@ class Node {
 
   v1::AgentStatus Status(bool with_evidence) const;
 
-  Agent& agent() { return *agent_; }
+  Member& member() { return *member_; }
   uint64_t rounds_sent() const { return rounds_sent_; }
 
  private:
   struct OpenLink {
     OutLink link;
+    uint64_t recipient_key;
     net::Bytes envelope;
     std::unique_ptr<net::Sender> sender;
+    // The latest round, for as long as it may be waiting for the link.
+    net::Bytes waiting_round;
   };
 
   void Connect(const std::vector<OutLink>& links);
-  Instant NextRound() const;
-  void RunRound(Instant now);
+  const Agent& agent() const { return member_->agent(); }
+  Instant NextTick() const;
+  void Tick(Instant now);
+  void Send(const Push& push, const net::Bytes& body, OpenLink& out);
   void LogChanges();
-  std::vector<std::string> Missing() const;
 
   net::Transport& transport_;
   std::string cluster_;
   std::string task_line_;
-  std::vector<std::string> ids_;
-  std::optional<Agent> agent_;
+  net::AgentNames names_;
+  std::optional<Member> member_;
   std::optional<Inbox> inbox_;
   std::vector<OpenLink> out_links_;
 
   net::Refusals refusals_;
-  net::RoundEncoder encoder_;
+  net::PushEncoder encoder_;
   v1::PushMessage incoming_;  // Kept for its memory.
   Instant last_round_{};
   bool caught_up_ = false;

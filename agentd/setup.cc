@@ -62,13 +62,14 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.task_line = config::DescribeTask(cluster);
   if (cluster.protocol.membership == MembershipMode::kFixed) {
     absl::StrAppend(&setup.task_line, ", fixed membership");
+    setup.options.trees = config::TreesOf(cluster);
   }
   setup.ids = config::AgentIds(cluster);
   setup.through_proxy = cluster.faults.has_value();
   setup.endpoint = flags.daemon.Override(own.endpoint);
   setup.input_file = own.input_file;
   setup.out_links = OutLinksOf(cluster, *self);
-  setup.options = std::move(config::WireAgents(cluster)[*self]);
+  setup.options.agent = std::move(config::WireAgents(cluster)[*self]);
   return setup;
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "core/agent.h"
+#include "core/member/member.h"
 #include "net/daemon/daemon.h"
 #include "net/push/transport.h"
 
@@ -42,7 +42,7 @@ struct Setup {
   config::Endpoint endpoint;
   std::string input_file;
   std::vector<OutLink> out_links;
-  AgentOptions options;
+  MemberOptions options;
   std::unique_ptr<Task> task;
 };
 

@@ -17,7 +17,8 @@ absl::StatusOr<StateKeeper> StateKeeper::Open(const std::string& state_dir,
   if (state_dir.empty()) return keeper;
   PUSHSUM_ASSIGN_OR_RETURN(keeper.folder_, StateFolder::Open(state_dir));
   PUSHSUM_ASSIGN_OR_RETURN(
-      keeper.state_, keeper.folder_->Load(setup.cluster, setup.options.id));
+      keeper.state_,
+      keeper.folder_->Load(setup.cluster, setup.options.agent.id));
   return keeper;
 }
 
@@ -27,7 +28,7 @@ absl::Status StateKeeper::BeginLife(Setup& setup) {
   next.set_cluster(setup.cluster);
   next.set_incarnation(NextIncarnation(state_.incarnation(), std::time(nullptr),
                                        std::random_device()()));
-  setup.options.incarnation = next.incarnation();
+  setup.options.agent.incarnation = next.incarnation();
 
   const bool same_input = std::ranges::equal(task.input(), configured_input());
   next.mutable_configured_input()->Assign(task.input().begin(),

@@ -7,8 +7,9 @@
 
 namespace pushsum::net {
 
-// One push: 16 bytes for each coordinate of mass, and a little more.
-inline constexpr size_t kMaxPushBytes = size_t{256} << 20;
+// One push: 16 bytes for each coordinate of mass, and up to 64 for each
+// coordinate of the answer in its parcels.
+inline constexpr size_t kMaxPushBytes = size_t{512} << 20;
 
 // One status, which may hold every agent's estimate.
 inline constexpr size_t kMaxStatusBytes = size_t{1} << 30;

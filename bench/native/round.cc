@@ -27,7 +27,7 @@ void AgentRound(benchmark::State& state) {
   Agent agent(options, std::make_unique<Average>(std::vector(kDimension, 1.0)));
   std::vector<std::vector<double>> sums(2 * kLinks,
                                         std::vector(kDimension + 2, 0.0));
-  net::RoundEncoder encoder;
+  net::PushEncoder encoder;
   uint64_t round = 0;
   while (state.KeepRunning()) {
     ++round;
@@ -41,7 +41,9 @@ void AgentRound(benchmark::State& state) {
       if (agent.Receive(link, message) != Receipt::kApplied)
         state.SkipWithError("refused");
     }
-    benchmark::DoNotOptimize(encoder.Encode(agent.Tick(Instant(0))));
+    Push push;
+    push.message = agent.Tick(Instant(0));
+    benchmark::DoNotOptimize(encoder.EncodeBody(push));
   }
 }
 BENCHMARK(AgentRound)->MinTime(0.3);

@@ -1,5 +1,6 @@
 #include "net/push/codec.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "google/protobuf/io/coded_stream.h"
@@ -12,16 +13,92 @@ using google::protobuf::io::CodedOutputStream;
 
 static_assert(std::endian::native == std::endian::little,
               "sums are copied to the wire as they lie in memory");
+static_assert(static_cast<int>(Push::Kind::kRound) == v1::PUSH_KIND_ROUND &&
+              static_cast<int>(Push::Kind::kHeartbeat) ==
+                  v1::PUSH_KIND_HEARTBEAT &&
+              static_cast<int>(Push::Kind::kParcels) == v1::PUSH_KIND_PARCELS);
 
 // Appends a repeated double field, saving the copy into a message.
 void AppendPacked(int field, std::span<const double> numbers,
                   std::string& out) {
   constexpr int kLengthDelimited = 2;
+  if (numbers.empty()) return;
   uint8_t head[11] = {static_cast<uint8_t>(field << 3 | kLengthDelimited)};
   out.append(head, CodedOutputStream::WriteVarint64ToArray(numbers.size_bytes(),
                                                            head + 1));
   out.append(reinterpret_cast<const char*>(numbers.data()),
              numbers.size_bytes());
+}
+
+void EncodeHeader(const PushHeader& header, v1::PushHeader& out) {
+  out.set_dimension(header.dimension);
+  out.set_window_since(header.window_since);
+  out.set_alert(header.alert);
+  out.set_disturbed(header.disturbed);
+  out.set_beside_bare_agent(header.beside_bare_agent);
+}
+
+PushHeader DecodeHeader(const v1::PushHeader& header) {
+  return {.dimension = header.dimension(),
+          .window_since = header.window_since(),
+          .alert = header.alert(),
+          .disturbed = header.disturbed(),
+          .beside_bare_agent = header.beside_bare_agent()};
+}
+
+void EncodeParcel(const Parcel& parcel, v1::Parcel& out) {
+  out.set_plan(parcel.plan);
+  out.set_cycle(parcel.cycle);
+  out.set_flags(parcel.flags);
+  out.set_sequence(parcel.sequence);
+  for (const KeyedLink& link : parcel.costs) {
+    v1::LinkCost& cost = *out.add_costs();
+    cost.set_sender(link.from);
+    cost.set_recipient(link.to);
+    cost.set_cost(link.cost);
+  }
+  const auto& [words, numbers] = parcel.payload;
+  out.mutable_words()->Add(words.begin(), words.end());
+  out.mutable_numbers()->Add(numbers.begin(), numbers.end());
+}
+
+ParcelPtr DecodeParcel(const v1::Parcel& in) {
+  auto parcel = std::make_shared<Parcel>();
+  parcel->plan = in.plan();
+  parcel->cycle = in.cycle();
+  parcel->flags = in.flags();
+  parcel->sequence = in.sequence();
+  for (const v1::LinkCost& link : in.costs()) {
+    parcel->costs.push_back({link.sender(), link.recipient(),
+                             static_cast<uint8_t>(std::clamp<uint32_t>(
+                                 link.cost(), kLosslessCost, UINT8_MAX))});
+  }
+  parcel->payload = {{in.words().begin(), in.words().end()},
+                     {in.numbers().begin(), in.numbers().end()}};
+  return parcel;
+}
+
+Message DecodeMessage(const v1::PushMessage& push,
+                      std::vector<RecordPtr>& records,
+                      std::optional<uint64_t> known) {
+  records.clear();
+  for (const v1::Record& record : push.records()) {
+    if (push.records_digest() == known) break;
+    records.push_back(std::make_shared<Record>(
+        Record{record.agent(),
+               record.incarnation(),
+               record.sequence(),
+               record.left(),
+               {record.hears().begin(), record.hears().end()}}));
+  }
+  return {.stamp = {.incarnation = push.incarnation(),
+                    .epoch = push.epoch(),
+                    .round = push.round(),
+                    .clock = push.clock(),
+                    .digest = push.records_digest(),
+                    .quiet_rounds = push.quiet_rounds()},
+          .sums = {AsSpan(push.sums_high()), AsSpan(push.sums_low())},
+          .records = records};
 }
 
 }  // namespace
@@ -36,7 +113,15 @@ Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
   return Share(envelope.SerializeAsString());
 }
 
-Bytes RoundEncoder::Encode(const Message& message) {
+Bytes PushEncoder::EncodeBody(const Push& push) {
+  const Message& message = push.message;
+  head_.set_kind(static_cast<v1::PushKind>(push.kind));
+  if (push.header) {
+    EncodeHeader(*push.header, *head_.mutable_header());
+  } else {
+    head_.clear_header();
+  }
+  head_.set_total_age_microseconds(push.total_age.count());
   head_.set_incarnation(message.stamp.incarnation);
   head_.set_epoch(message.stamp.epoch);
   head_.set_round(message.stamp.round);
@@ -62,26 +147,31 @@ Bytes RoundEncoder::Encode(const Message& message) {
   return Share(std::move(bytes));
 }
 
-Message DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
-                   std::optional<uint64_t> known) {
-  records.clear();
-  for (const v1::Record& record : push.records()) {
-    if (push.records_digest() == known) break;
-    records.push_back(std::make_shared<Record>(
-        Record{record.agent(),
-               record.incarnation(),
-               record.sequence(),
-               record.left(),
-               {record.hears().begin(), record.hears().end()}}));
-  }
-  return {.stamp = {.incarnation = push.incarnation(),
-                    .epoch = push.epoch(),
-                    .round = push.round(),
-                    .clock = push.clock(),
-                    .digest = push.records_digest(),
-                    .quiet_rounds = push.quiet_rounds()},
-          .sums = {AsSpan(push.sums_high()), AsSpan(push.sums_low())},
-          .records = records};
+const Bytes& PushEncoder::Encoded::Of(const ParcelPtr& next, bool is_total) {
+  if (next == parcel) return bytes;
+  parcel = next;
+  v1::PushMessage alone;
+  EncodeParcel(*next,
+               is_total ? *alone.mutable_total() : *alone.mutable_part());
+  return bytes = Share(alone.SerializeAsString());
+}
+
+void PushEncoder::AddParcels(const Push& push, Sections& sections) {
+  if (push.part) sections.push_back(part_.Of(push.part, /*is_total=*/false));
+  if (push.total) sections.push_back(total_.Of(push.total, /*is_total=*/true));
+}
+
+Push DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+                std::optional<uint64_t> known) {
+  Push out;
+  out.kind = static_cast<Push::Kind>(push.kind());
+  out.message = DecodeMessage(push, records, known);
+  if (push.has_header()) out.header = DecodeHeader(push.header());
+  if (push.has_part()) out.part = DecodeParcel(push.part());
+  if (push.has_total()) out.total = DecodeParcel(push.total());
+  out.total_age = Duration(
+      std::min<uint64_t>(push.total_age_microseconds(), kOldestTotal.count()));
+  return out;
 }
 
 }  // namespace pushsum::net

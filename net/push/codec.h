@@ -1,4 +1,4 @@
-// Between the core's messages and pushsum.v1.PushMessage.
+// Between the core's pushes and pushsum.v1.PushMessage.
 
 #ifndef PUSHSUM_NET_PUSH_CODEC_H_
 #define PUSHSUM_NET_PUSH_CODEC_H_
@@ -7,24 +7,38 @@
 #include <string>
 #include <vector>
 
-#include "core/message.h"
+#include "core/cycle/push.h"
 #include "net/push/transport.h"
 #include "pushsum/v1/push.pb.h"
 
 namespace pushsum::net {
 
-// Serialised messages of one type merge when they are joined. So a round is
-// serialised once, and each link puts its own envelope in front.
+// Serialised messages of one type merge when they are joined. So a round and
+// each parcel are serialised once, and a link joins those that are for it to
+// its own envelope.
 
 Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
                      const std::string& sender, const std::string& recipient);
 
-class RoundEncoder {
+class PushEncoder {
  public:
-  Bytes Encode(const Message& message);
+  // All of a push but its parcels.
+  Bytes EncodeBody(const Push& push);
+
+  // Appends the push's parcels. One that it has just seen costs nothing.
+  void AddParcels(const Push& push, Sections& sections);
 
  private:
+  struct Encoded {
+    const Bytes& Of(const ParcelPtr& next, bool is_total);
+
+    ParcelPtr parcel;
+    Bytes bytes;
+  };
+
   v1::PushMessage head_;  // Kept for its memory.
+  Encoded part_;
+  Encoded total_;
 };
 
 inline bool ParsePush(std::string_view bytes, v1::PushMessage& push) {
@@ -32,9 +46,9 @@ inline bool ParsePush(std::string_view bytes, v1::PushMessage& push) {
 }
 
 // The result borrows from `push` and from `records`, which is overwritten.
-// Records are left out if their digest is `known`.
-Message DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
-                   std::optional<uint64_t> known = {});
+// Records are left out if their digest is `known`. Requires a known kind.
+Push DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+                std::optional<uint64_t> known = {});
 
 }  // namespace pushsum::net
 

@@ -125,6 +125,7 @@ v1::AgentStatus EncodeReport(const Report& report, bool with_evidence) {
   out.set_incarnation(report.incarnation);
   out.set_epoch(report.epoch);
   EncodeReadout(report, out);
+  CopyTo(report.ratio, out.mutable_ratio());
   for (const LinkReport& link : report.links) {
     v1::LinkStatus& added = *out.add_links();
     EncodeLink(link, added);
@@ -184,7 +185,7 @@ v1::ClusterStatus AssembleStatus(const config::Cluster& cluster,
   status.set_task(agents.empty() || agents[0].task().empty()
                       ? config::DescribeTask(cluster)
                       : agents[0].task());
-  status.set_state(static_cast<v1::State>(static_cast<int>(verdict.state) + 1));
+  status.set_state(EncodeState(verdict.state));
   status.set_reason(verdict.reason);
   status.set_hopeless(verdict.hopeless);
   status.set_spread(verdict.spread);
@@ -211,7 +212,14 @@ v1::ClusterStatus AssembleStatus(const config::Cluster& cluster,
   return status;
 }
 
+void Truncate(v1::Answer& answer, size_t most) {
+  CutTo(most, answer.mutable_values());
+  CutTo(most, answer.mutable_sum());
+}
+
 void Truncate(v1::AgentStatus& status, size_t most) {
+  if (status.has_answer()) Truncate(*status.mutable_answer(), most);
+  CutTo(most, status.mutable_ratio());
   CutTo(most, status.mutable_estimate());
   CutTo(most, status.mutable_sum());
   CutTo(most, status.mutable_iterate());
@@ -221,6 +229,10 @@ void Truncate(v1::ClusterStatus& status, size_t most) {
   CutTo(most, status.mutable_estimate());
   CutTo(most, status.mutable_sum());
   for (v1::AgentStatus& agent : *status.mutable_agents()) Truncate(agent, most);
+}
+
+v1::State EncodeState(State state) {
+  return static_cast<v1::State>(static_cast<int>(state) + 1);
 }
 
 std::string StateName(v1::State state) {

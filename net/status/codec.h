@@ -29,8 +29,11 @@ v1::ClusterStatus AssembleStatus(const config::Cluster& cluster,
                                  bool with_links = true);
 
 // Cuts every vector to `most` coordinates; 0 keeps them all.
+void Truncate(v1::Answer& answer, size_t most);
 void Truncate(v1::AgentStatus& status, size_t most);
 void Truncate(v1::ClusterStatus& status, size_t most);
+
+v1::State EncodeState(State state);
 
 // "converging", "converged", "partial" or "stalled".
 std::string StateName(v1::State state);

@@ -22,6 +22,10 @@ Json NonZeroCounts(const google::protobuf::Map<std::string, uint64_t>& counts) {
   return sorted;
 }
 
+Json NameOrNull(const std::string& name) {
+  return name.empty() ? Json() : Json(name);
+}
+
 Json AgentJson(const v1::AgentStatus& agent) {
   Json out = {{"id", agent.id()},
               {"up", agent.up()},
@@ -43,6 +47,15 @@ Json AgentJson(const v1::AgentStatus& agent) {
   out["at_rest"] = agent.at_rest();
   out["starved"] = agent.starved();
   if (!agent.refused().empty()) out["refused"] = NonZeroCounts(agent.refused());
+  if (!agent.ratio().empty()) out["ratio"] = JsonList(agent.ratio());
+  // Version 0.1 knows none of the rest.
+  if (agent.state() == v1::STATE_UNSPECIFIED) return out;
+  out["state"] = StateName(agent.state());
+  out["reason"] = agent.reason();
+  out["answer"] = agent.has_answer() ? ToJson(agent.answer()) : Json();
+  out["waiting_seconds"] = agent.waiting_seconds();
+  out["up_parent"] = NameOrNull(agent.up_parent());
+  out["down_parent"] = NameOrNull(agent.down_parent());
   return out;
 }
 
@@ -73,6 +86,18 @@ Json FaultsJson(const v1::Faults& faults) {
 }
 
 }  // namespace
+
+Json ToJson(const v1::Answer& answer) {
+  Json out = {{"state", StateName(answer.state())},
+              {"values", JsonList(answer.values())},
+              {"members", answer.members()},
+              {"missing", JsonList(answer.missing())},
+              {"sequence", answer.sequence()},
+              {"age_seconds", answer.age_seconds()}};
+  if (!answer.sum().empty()) out["sum"] = JsonList(answer.sum());
+  if (answer.has_allocation()) out["allocation"] = answer.allocation();
+  return out;
+}
 
 Json ToJson(const v1::ClusterStatus& status) {
   Json out = {{"state", StateName(status.state())},

@@ -13,6 +13,7 @@ namespace pushsum::net {
 
 using Json = nlohmann::ordered_json;
 
+Json ToJson(const v1::Answer& answer);
 Json ToJson(const v1::ClusterStatus& status);
 
 // Faults are spelled as in the cluster file, but for loss, burst, duplicate and

@@ -12,13 +12,15 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
+constexpr Instant kNow{};
+
 class InboxTest : public testing::Test {
  protected:
-  static AgentOptions Options() {
-    AgentOptions options;
-    options.id = "b";
-    options.senders = {"a"};
-    options.protocol.membership = MembershipMode::kFixed;
+  static MemberOptions Options() {
+    MemberOptions options;
+    options.agent.id = "b";
+    options.agent.senders = {"a"};
+    options.agent.protocol.membership = MembershipMode::kFixed;
     return options;
   }
 
@@ -43,14 +45,14 @@ class InboxTest : public testing::Test {
     return counts.at(cause);
   }
 
-  Agent agent_{Options(), std::make_unique<Average>(std::vector{1.0})};
+  Member member_{Options(), std::make_unique<Average>(std::vector{1.0})};
   net::Refusals refusals_;
-  Inbox inbox_{agent_, "farm", "average", /*through_proxy=*/false, refusals_};
+  Inbox inbox_{member_, "farm", "average", /*through_proxy=*/false, refusals_};
 };
 
 TEST_F(InboxTest, AppliesAPushOnceAndDoesNotRefuseItsDuplicate) {
-  EXPECT_TRUE(inbox_.Deliver({}, GoodPush()));
-  EXPECT_FALSE(inbox_.Deliver({}, GoodPush()));
+  EXPECT_TRUE(inbox_.Deliver({}, GoodPush(), kNow));
+  EXPECT_FALSE(inbox_.Deliver({}, GoodPush(), kNow));
   EXPECT_THAT(refusals_.Recent(), ElementsAre());
 }
 
@@ -69,28 +71,44 @@ TEST_F(InboxTest, NamesAndCountsEachCauseOfRefusal) {
                 "its task is 'fit'"},
                {"wrong_size", [](auto& push) { push.add_sums_high(1); },
                 "where 3 belong"},
+               {"malformed",
+                [](auto& push) { push.set_kind(static_cast<v1::PushKind>(7)); },
+                "does not know"},
                {"not_finite", [](auto& push) { push.set_sums_low(0, NAN); },
                 "not finite"}};
   for (const auto& bad : cases) {
     v1::PushMessage push = GoodPush();
     bad.spoil(push);
-    EXPECT_FALSE(inbox_.Deliver({}, push)) << bad.cause;
+    EXPECT_FALSE(inbox_.Deliver({}, push, kNow)) << bad.cause;
     EXPECT_EQ(Refused(bad.cause), 1U) << bad.cause;
     EXPECT_THAT(refusals_.Recent(), testing::Contains(HasSubstr(bad.words)));
   }
-  EXPECT_EQ(agent_.links()[0].received, 0U);
+  EXPECT_EQ(member_.agent().links()[0].received, 0U);
+}
+
+TEST_F(InboxTest, NamesTheDimensionOfAPushThatHasNoSums) {
+  v1::PushMessage push = GoodPush();
+  push.set_kind(v1::PUSH_KIND_HEARTBEAT);
+  push.clear_sums_high();
+  push.clear_sums_low();
+  push.mutable_header()->set_dimension(4);
+  EXPECT_FALSE(inbox_.Deliver({}, push, kNow));
+  EXPECT_THAT(refusals_.Recent(),
+              ElementsAre(HasSubstr("dimension is 4, but that of 'b' is 1")));
+  push.mutable_header()->set_dimension(1);
+  EXPECT_TRUE(inbox_.Deliver({}, push, kNow));
 }
 
 TEST_F(InboxTest, OnlyTheSenderOrAProxyOnItsLinkMaySpeakForIt) {
-  EXPECT_FALSE(inbox_.Deliver(Showing("c.agent.pushsum"), GoodPush()));
-  EXPECT_FALSE(inbox_.Deliver(Showing("proxy.pushsum"), GoodPush()));
+  EXPECT_FALSE(inbox_.Deliver(Showing("c.agent.pushsum"), GoodPush(), kNow));
+  EXPECT_FALSE(inbox_.Deliver(Showing("proxy.pushsum"), GoodPush(), kNow));
   EXPECT_EQ(Refused("unauthorized"), 2U);
-  EXPECT_TRUE(inbox_.Deliver(Showing("a.agent.pushsum"), GoodPush()));
+  EXPECT_TRUE(inbox_.Deliver(Showing("a.agent.pushsum"), GoodPush(), kNow));
 
-  Inbox proxied(agent_, "farm", "average", /*through_proxy=*/true, refusals_);
+  Inbox proxied(member_, "farm", "average", /*through_proxy=*/true, refusals_);
   v1::PushMessage next = GoodPush();
   next.set_round(2);
-  EXPECT_TRUE(proxied.Deliver(Showing("proxy.pushsum"), next));
+  EXPECT_TRUE(proxied.Deliver(Showing("proxy.pushsum"), next, kNow));
 }
 
 }  // namespace

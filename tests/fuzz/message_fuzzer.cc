@@ -1,6 +1,6 @@
 // Three real agents exchange their own messages, and the input slips in others:
-// raw bytes, or a real message with fields or sums replaced. Whatever gets past
-// the inbox, no agent may send or report a number that is not finite.
+// raw bytes, or a real message with fields or numbers replaced. Whatever gets
+// past the inbox, no agent may send or report a number that is not finite.
 
 #include <fuzzer/FuzzedDataProvider.h>
 
@@ -33,6 +33,7 @@ std::vector<config::Cluster> ClustersToFuzz() {
       {kPoints, "{algorithm: convergent}"},
       {kPoints, "{algorithm: robust}"},
       {kPoints, "{algorithm: plain}"},
+      {kPoints, "{mixing: tree}"},
       {kPoints, "{kind: minimize, cost: {loss: distance}, set: {ball: 10}}"},
       {kGrid, "{kind: dispatch}"}};
   std::vector<config::Cluster> clusters;
@@ -58,41 +59,48 @@ void RequireFinite(std::span<const double> numbers, std::string_view claim) {
       claim);
 }
 
-struct Member {
-  Member(AgentOptions options, std::unique_ptr<Task> task)
-      : agent(std::move(options), std::move(task)),
-        inbox(agent, "fuzz", "task", /*through_proxy=*/false, refusals) {}
+struct Host {
+  Host(MemberOptions options, std::unique_ptr<Task> task)
+      : member(std::move(options), std::move(task)),
+        inbox(member, "fuzz", "task", /*through_proxy=*/false, refusals) {}
 
-  void Receive(const std::string& bytes) {
-    if (net::ParsePush(bytes, incoming)) inbox.Deliver({}, incoming);
+  const std::string& id() const { return member.agent().options().id; }
+
+  void Receive(const std::string& bytes, Instant now) {
+    if (net::ParsePush(bytes, incoming)) inbox.Deliver({}, incoming, now);
   }
 
   void Tick(Instant now) {
-    const Message message = agent.Tick(now);
-    RequireFinite(message.sums.high, "the sums that it sends are finite");
-    RequireFinite(message.sums.low, "the sums that it sends are finite");
-    round = encoder.Encode(message);
+    outgoing = member.Tick(now);
+    const Sums& sums = outgoing.push.message.sums;
+    RequireFinite(sums.high, "the sums that it sends are finite");
+    RequireFinite(sums.low, "the sums that it sends are finite");
+    body = encoder.EncodeBody(outgoing.push);
   }
 
   void CheckReport() const {
-    const Report report = agent.MakeReport();
+    const Report report = member.MakeReport();
     RequireFinite(report.estimate, "the estimate is finite");
     RequireFinite(report.low, "the bounds are finite");
     RequireFinite(report.high, "the bounds are finite");
   }
 
-  std::string PushFor(const Member& recipient) const {
-    return *net::EncodeEnvelope("fuzz", "task", agent.options().id,
-                                recipient.agent.options().id) +
-           *round;
+  std::string PushFor(const Host& recipient) {
+    net::Sections sections = {
+        net::EncodeEnvelope("fuzz", "task", id(), recipient.id()), body};
+    encoder.AddParcels(outgoing.For(AgentKey(recipient.id())), sections);
+    std::string bytes;
+    for (const net::Bytes& section : sections) bytes += *section;
+    return bytes;
   }
 
-  Agent agent;
+  Member member;
   net::Refusals refusals;
   agentd::Inbox inbox;
   v1::PushMessage incoming;
-  net::RoundEncoder encoder;
-  net::Bytes round;
+  net::PushEncoder encoder;
+  Outgoing outgoing;
+  net::Bytes body;
 };
 
 // Bytes after a message replace its numbers and add to its records.
@@ -102,10 +110,16 @@ std::string Tamper(const std::string& bytes, FuzzedDataProvider& input) {
   if (how == 1) return bytes + input.ConsumeRandomLengthString();
   v1::PushMessage push;
   Require(push.ParseFromString(bytes), "an agent's own message parses");
-  auto& sums = input.ConsumeBool() ? *push.mutable_sums_low()
-                                   : *push.mutable_sums_high();
-  input.ConsumeData(&sums[input.ConsumeIntegralInRange(0, sums.size() - 1)],
-                    sizeof(double));
+  auto& numbers = *input.PickValueInArray(
+      {push.mutable_sums_low(), push.mutable_sums_high(),
+       push.has_part() ? push.mutable_part()->mutable_numbers()
+                       : push.mutable_sums_low(),
+       push.has_total() ? push.mutable_total()->mutable_numbers()
+                        : push.mutable_sums_high()});
+  if (numbers.empty()) return bytes;
+  input.ConsumeData(
+      &numbers[input.ConsumeIntegralInRange(0, numbers.size() - 1)],
+      sizeof(double));
   return push.SerializeAsString();
 }
 
@@ -113,9 +127,14 @@ void Play(const config::Cluster& cluster, FuzzedDataProvider& input) {
   std::vector<AgentOptions> options = config::WireAgents(cluster);
   auto tasks = config::MakeTasks(cluster);
   Require(tasks.ok(), tasks.status().ToString());
-  std::deque<Member> members;
+  std::deque<Host> members;
   for (size_t i = 0; i < options.size(); ++i) {
-    members.emplace_back(std::move(options[i]), std::move((*tasks)[i]));
+    MemberOptions own;
+    own.agent = std::move(options[i]);
+    if (cluster.protocol.membership == MembershipMode::kFixed) {
+      own.trees = config::TreesOf(cluster);
+    }
+    members.emplace_back(std::move(own), std::move((*tasks)[i]));
   }
 
   // The first rounds form a view, and the last let any harm spread.
@@ -128,13 +147,13 @@ void Play(const config::Cluster& cluster, FuzzedDataProvider& input) {
     calm += round >= kHonestRounds && !meddle ? 1 : 0;
     now += std::chrono::milliseconds(
         meddle ? 2 * input.ConsumeIntegral<uint8_t>() : 1);
-    for (Member& member : members) member.Tick(now);
-    for (Member& to : members) {
-      for (const Member& from : members) {
-        if (&from == &to) continue;
+    for (Host& host : members) host.Tick(now);
+    for (Host& to : members) {
+      for (Host& from : members) {
+        if (&from == &to || !from.outgoing.Reaches(AgentKey(to.id()))) continue;
         const int fate = meddle ? input.ConsumeIntegralInRange(0, 3) : 0;
-        if (fate == 2) to.Receive(Tamper(from.PushFor(to), input));
-        if (fate != 3) to.Receive(from.PushFor(to));
+        if (fate == 2) to.Receive(Tamper(from.PushFor(to), input), now);
+        if (fate != 3) to.Receive(from.PushFor(to), now);
       }
       to.CheckReport();
     }

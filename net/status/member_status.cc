@@ -1,0 +1,74 @@
+#include "net/status/member_status.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "net/status/codec.h"
+
+namespace pushsum::net {
+
+AgentNames::AgentNames(std::vector<std::string> ids) : ids_(std::move(ids)) {
+  places_.reserve(ids_.size());
+  for (size_t i = 0; i < ids_.size(); ++i) places_[AgentKey(ids_[i])] = i;
+}
+
+std::string AgentNames::Of(std::optional<uint64_t> key) const {
+  const auto place = key ? places_.find(*key) : places_.end();
+  return place == places_.end() ? "" : ids_[place->second];
+}
+
+std::vector<std::string> AgentNames::Missing(
+    const std::vector<uint64_t>& members) const {
+  std::vector<std::string> missing;
+  if (members.empty()) return missing;
+  std::vector<bool> present(ids_.size());
+  for (const uint64_t key : members) {
+    const auto place = places_.find(key);
+    if (place != places_.end()) present[place->second] = true;
+  }
+  for (size_t i = 0; i < ids_.size(); ++i) {
+    if (!present[i]) missing.push_back(ids_[i]);
+  }
+  return missing;
+}
+
+v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
+                        Instant now) {
+  const Answer& answer = *member.answer();
+  const Member::Status status = member.status();
+  v1::Answer out;
+  out.set_state(EncodeState(status.state));
+  out.set_reason(status.reason);
+  out.mutable_values()->Add(answer.values.begin(), answer.values.end());
+  out.set_members(answer.members->size());
+  // Skipping the search keeps a large simulation's report linear in its size.
+  if (status.state != State::kConverged) {
+    for (const std::string& id : names.Missing(*answer.members)) {
+      out.add_missing(id);
+    }
+  }
+  out.set_sequence(answer.sequence);
+  out.set_age_seconds(Seconds(std::max(now - answer.proved_at, Duration(0))));
+  if (answer.total_weight) {
+    for (double mean : answer.values) out.add_sum(mean * *answer.total_weight);
+  }
+  if (answer.readout.allocation) out.set_allocation(*answer.readout.allocation);
+  return out;
+}
+
+v1::AgentStatus EncodeMember(const Member& member, const AgentNames& names,
+                             Instant now, bool with_evidence) {
+  v1::AgentStatus out = EncodeReport(member.MakeReport(), with_evidence);
+  const Member::Status status = member.status();
+  out.set_state(EncodeState(status.state));
+  out.set_reason(status.reason);
+  out.set_waiting_seconds(Seconds(member.waiting(now)));
+  if (member.answer()) *out.mutable_answer() = EncodeAnswer(member, names, now);
+  if (const Trees::Place* place = member.place()) {
+    out.set_up_parent(names.Of(place->up_parent));
+    out.set_down_parent(names.Of(place->down_parent));
+  }
+  return out;
+}
+
+}  // namespace pushsum::net
