@@ -91,10 +91,15 @@ std::vector<std::unique_ptr<Task>> Averaging::MakeTasks() const {
   return tasks;
 }
 
-double Averaging::Error(const Agent& agent) const {
-  std::array<double, kMostCoordinates> estimate;
-  agent.task().Estimate(agent.mass(), 0,
-                        std::span(estimate).first(mean_.size()));
+double Averaging::Error(const Member& member) const {
+  std::array<double, kMostCoordinates> ratio;
+  std::span<const double> estimate = ratio;
+  if (member.stands_aside()) {
+    member.task().Estimate(member.agent().mass(), 0,
+                           std::span(ratio).first(mean_.size()));
+  } else {
+    estimate = member.answer() ? member.answer()->values : member.input();
+  }
   double error = 0;
   for (size_t c = 0; c < mean_.size(); ++c) {
     error = std::max(error, std::abs(estimate[c] - mean_[c]) / scale_[c]);
@@ -105,7 +110,7 @@ double Averaging::Error(const Agent& agent) const {
 double Averaging::WorstError(const sim::LockStep& sim) const {
   double error = 0;
   for (size_t i = 0; i < sim.size(); ++i) {
-    error = std::max(error, Error(sim.agent(i)));
+    error = std::max(error, Error(sim.member(i)));
   }
   return error;
 }

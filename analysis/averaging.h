@@ -30,9 +30,10 @@ class Averaging {
 
   std::vector<std::unique_ptr<Task>> MakeTasks() const;
 
-  // How far an agent's worst coordinate is from the mean, in the relative
-  // measure that the tolerance applies to.
-  double Error(const Agent& agent) const;
+  // How far a simulated member's worst coordinate is from the mean, in the
+  // relative measure that the tolerance applies to. On the tree, its estimate
+  // is its own input until it has the answer.
+  double Error(const Member& member) const;
   double WorstError(const sim::LockStep& sim) const;
 
  private:

@@ -27,22 +27,45 @@ config::Cluster WithoutDeadLinks(config::Cluster cluster, Checkup& found) {
   return cluster;
 }
 
+// What keeps both mixings from a forecast, if anything does.
 std::string ObstacleToForecast(const config::Cluster& cluster,
                                const Checkup& found, bool connected) {
   if (!connected) return "the links that deliver do not join all agents";
-  if (cluster.protocol.algorithm == Algorithm::kPlain && found.mean_loss > 0) {
-    return "`algorithm: plain` is biased under loss; use `convergent`";
-  }
   if (!found.dead_links.empty() &&
       (cluster.protocol.membership == MembershipMode::kFixed ||
        cluster.agents.size() > kMaxHealingAgents)) {
     return "fixed membership waits for ever on a dead link";
   }
-  if (!found.starvation.agents.empty()) return "some agents starve for weight";
   if (cluster.links.size() > kMostLinksToForecast) {
     return "too many links to simulate here; `pushsum sim` can";
   }
   return "";
+}
+
+Outlook OutlookOfGossip(const config::Cluster& live, const Averaging& averaging,
+                        const Checkup& found, const std::string& obstacle) {
+  if (live.protocol.algorithm == Algorithm::kPlain && found.mean_loss > 0) {
+    return {{}, "`algorithm: plain` is biased under loss; use `convergent`"};
+  }
+  if (!obstacle.empty()) return {{}, obstacle};
+  if (!found.starvation.agents.empty()) {
+    return {{}, "some agents starve for weight"};
+  }
+  return {ForecastRounds(live, averaging), ""};
+}
+
+bool TreeIsFarBetter(const Checkup& found) {
+  // Fewer rounds than this pass too quickly to be worth a change.
+  constexpr double kSlowRounds = 250;
+  if (!found.tree.forecast) return false;
+  if (!found.gossip.forecast) return !found.starvation.agents.empty();
+  const Forecast& gossip = *found.gossip.forecast;
+  const double tree = found.tree.forecast->rounds;
+  // That forecast may be far too low, but long paths always slow gossip down.
+  if (gossip.basis == Forecast::Basis::kAtLeast && tree >= kSlowRounds) {
+    return true;
+  }
+  return gossip.rounds >= std::max(kSlowRounds, 10 * tree);
 }
 
 }  // namespace
@@ -61,13 +84,24 @@ absl::StatusOr<Checkup> CheckUp(config::Cluster& cluster) {
   found.shape = MeasureShape(agents, cluster.links);
   found.cuts = FindCuts(agents, cluster.links);
 
-  const config::Cluster live = WithoutDeadLinks(cluster, found);
+  config::Cluster live = WithoutDeadLinks(cluster, found);
   const bool connected = IsStronglyConnected(agents, live.links);
   if (connected) found.starvation = FindStarvation(live);
-  found.why_no_forecast = ObstacleToForecast(cluster, found, connected);
-  if (found.why_no_forecast.empty()) {
-    found.forecast = ForecastRounds(live, averaging);
+  const std::string obstacle = ObstacleToForecast(cluster, found, connected);
+  live.protocol.mixing = MixingKind::kGossip;
+  found.gossip = OutlookOfGossip(live, averaging, found, obstacle);
+
+  found.tree.why_no_forecast = cluster.task.kind == config::TaskKind::kAverage
+                                   ? obstacle
+                                   : "this task runs only on gossip";
+  if (found.tree.why_no_forecast.empty()) {
+    live.protocol.mixing = MixingKind::kTree;
+    live.protocol.algorithm = Algorithm::kConvergent;
+    found.trees = PlannedTrees(live);
+    found.tree.forecast = ForecastTreeRounds(live, averaging, *found.trees);
   }
+  found.prefer_tree = TreeIsFarBetter(found);
+  if (cluster.protocol.mixing == MixingKind::kTree) found.starvation = {};
   return found;
 }
 

@@ -13,9 +13,16 @@
 #include "analysis/needs.h"
 #include "analysis/shape.h"
 #include "analysis/starvation.h"
+#include "analysis/tree_shape.h"
 #include "config/cluster.h"
 
 namespace pushsum::analysis {
+
+// How one mixing would do.
+struct Outlook {
+  std::optional<Forecast> forecast;
+  std::string why_no_forecast;
+};
 
 struct Checkup {
   std::vector<Need> needs;
@@ -26,11 +33,16 @@ struct Checkup {
   double mean_loss = 0;
   // Links whose faults let nothing through. What follows is without them.
   std::vector<Link> dead_links;
+  // Empty for a cluster on the tree, which needs no weight.
   Starvation starvation;
+  // Set wherever the tree has a forecast.
+  std::optional<TreeShape> trees;
 
   // For an average to `tolerance`, of stand-ins where the file has no inputs.
-  std::optional<Forecast> forecast;
-  std::string why_no_forecast;
+  Outlook gossip;
+  Outlook tree;
+  // Gossip would starve, or be slow where the tree is not.
+  bool prefer_tree = false;
   double tolerance = 0;
   bool stand_in = false;
 

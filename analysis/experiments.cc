@@ -62,6 +62,9 @@ Experiment Laboratory::CompareAlgorithms(const Averaging& averaging) const {
       "Algorithm 1 sends each share once, so a lost message takes its mass "
       "with it and the agents settle on a wrong value. Algorithms 2 and 3 send "
       "running sums, so the next message to arrive makes up for all before it.",
+      "Those three are gossip. The tree goes beyond the paper: it adds the "
+      "inputs up along one path from each agent, so an agent has only its own "
+      "input until the exact answer arrives.",
       Concat(averaging.stand_in()
                  ? "The inputs are stand-ins, 1 to n, on this network. "
                  : "The inputs are the file's. ",
@@ -83,7 +86,8 @@ Experiment Laboratory::CompareAlgorithms(const Averaging& averaging) const {
   contest.contenders = {
       {"plain", "Algorithm 1 (plain)", Algorithm::kPlain, make},
       {"robust", "Algorithm 2 (robust)", Algorithm::kRobust, make},
-      {"convergent", "Algorithm 3 (convergent)", Algorithm::kConvergent, make}};
+      {"convergent", "Algorithm 3 (convergent)", Algorithm::kConvergent, make},
+      {"tree", "Tree", Algorithm::kConvergent, make, MixingKind::kTree}};
   contest.error = [&](const sim::LockStep& sim) {
     return averaging.WorstError(sim);
   };

@@ -7,16 +7,19 @@
 #include <cstdint>
 
 #include "analysis/averaging.h"
+#include "analysis/tree_shape.h"
 #include "config/cluster.h"
 
 namespace pushsum::analysis {
 
-// The lock-step rounds until every agent is within the tolerance.
+// The lock-step rounds until every agent is within the tolerance or, on the
+// tree, has the answer.
 struct Forecast {
   enum class Basis : uint8_t {
     kSimulated,     // The median of whole runs.
     kExtrapolated,  // From part of a run, whose error fell at a steady rate.
     kAtLeast,       // From part of a run that was still slowing down.
+    kSlowestPaths,  // The mean time along the trees' slowest paths.
   };
 
   Basis basis = Basis::kSimulated;
@@ -27,10 +30,17 @@ struct Forecast {
   double most = 0;
 };
 
-// Runs the agents themselves, for about `work` link-rounds in all. Requires a
-// cluster that can converge: fixed membership, no dead link, no starving agent.
+// Runs gossip itself, for about `work` link-rounds in all. Requires a cluster
+// that gossips and can converge: fixed membership, no dead link, no starving
+// agent.
 Forecast ForecastRounds(const config::Cluster& cluster,
                         const Averaging& averaging, double work = 4e7);
+
+// The same for a cluster on the tree, where starving is no obstacle. `trees`
+// are its PlannedTrees.
+Forecast ForecastTreeRounds(const config::Cluster& cluster,
+                            const Averaging& averaging, const TreeShape& trees,
+                            double work = 1e7);
 
 }  // namespace pushsum::analysis
 

@@ -83,6 +83,7 @@ void FillPanel(config::Cluster cluster, const Contest& contest,
                      : RoundsForContender(cluster, contest, contender);
       }
       cluster.protocol.algorithm = contender.algorithm;
+      cluster.protocol.mixing = contender.mixing;
       Series& series = panel.series[k];
       series = {contender.name, contender.title, std::vector<Trial>(seeds)};
       team.Run(seeds, [&](size_t begin, size_t end) {

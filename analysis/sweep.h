@@ -30,6 +30,7 @@ struct Contender {
   Algorithm algorithm = Algorithm::kConvergent;
   // Called from several threads.
   std::function<std::vector<std::unique_ptr<Task>>()> make_tasks;
+  MixingKind mixing = MixingKind::kGossip;
 };
 
 struct Contest {

@@ -57,6 +57,12 @@ absl::Status CheckSizeForMatrices(const config::Cluster& cluster,
 
 void ImposePapersModel(config::Cluster& cluster, Theory& theory) {
   cluster.protocol.membership = MembershipMode::kFixed;
+  if (std::exchange(cluster.protocol.mixing, MixingKind::kGossip) !=
+      MixingKind::kGossip) {
+    theory.notes.emplace_back(
+        "the theory is that of gossip, so it runs in place of the file's tree; "
+        "`pushsum check` forecasts both");
+  }
   if (std::exchange(cluster.protocol.algorithm, Algorithm::kConvergent) !=
       Algorithm::kConvergent) {
     theory.notes.emplace_back(

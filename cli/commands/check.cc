@@ -1,11 +1,11 @@
 // pushsum check.
 
-#include <cmath>
 #include <memory>
 
 #include "absl/strings/str_format.h"
 #include "analysis/checkup.h"
 #include "cli/commands/commands.h"
+#include "cli/output/forecasts.h"
 #include "cli/output/text.h"
 #include "cli/output/words.h"
 #include "config/file/reader.h"
@@ -21,7 +21,6 @@ namespace pushsum::cli {
 namespace {
 
 using analysis::Checkup;
-using analysis::Forecast;
 
 struct CheckFlags {
   std::string file;
@@ -37,44 +36,9 @@ std::vector<std::string> AgentNames(const config::Cluster& cluster,
   return names;
 }
 
-std::vector<std::string> LinkNames(const config::Cluster& cluster,
-                                   const std::vector<Link>& links) {
-  std::vector<std::string> names;
-  names.reserve(links.size());
-  for (Link link : links) names.push_back(config::LinkText(cluster, link));
-  return names;
-}
-
 std::string FromTo(size_t least, size_t most) {
   return least == most ? absl::StrCat(least)
                        : absl::StrCat(least, " to ", most);
-}
-
-std::string DescribeForecast(const Checkup& found) {
-  if (!found.forecast) return "no forecast: " + found.why_no_forecast;
-  const Forecast& forecast = *found.forecast;
-  const std::string goal =
-      absl::StrCat(found.stand_in ? " for an average of stand-in inputs" : "",
-                   " to come within ", found.tolerance,
-                   found.dead_links.empty() ? "" : ", without the dead links");
-  if (forecast.basis == Forecast::Basis::kSimulated) {
-    if (forecast.fewest == forecast.most) {
-      return FormatRounds(forecast.rounds) + goal + " (simulated)";
-    }
-    return absl::StrCat("about ", FormatRounds(forecast.rounds), goal,
-                        " (median of ", forecast.runs,
-                        " runs: ", FormatRounds(forecast.fewest), " to ",
-                        FormatRounds(forecast.most), ")");
-  }
-  // Two digits are all that an extrapolation is good for.
-  const double unit = std::pow(10, std::floor(std::log10(forecast.rounds)) - 1);
-  const std::string rounds =
-      FormatRounds(unit * std::floor(forecast.rounds / unit));
-  if (forecast.basis == Forecast::Basis::kExtrapolated) {
-    return "about " + rounds + goal + " (extrapolated from part of a run)";
-  }
-  return "likely over " + rounds + goal +
-         " (extrapolated from part of a run whose rate had not settled)";
 }
 
 std::string DescribeCuts(const config::Cluster& cluster,
@@ -165,9 +129,11 @@ std::string DescribeCheckup(const config::Cluster& cluster,
                       (shape.least_diameter == shape.most_diameter
                            ? ""
                            : " (bounds: too large to search from all agents)"));
-  text += Labelled("rounds", DescribeForecast(found));
+  text += DescribeForecasts(cluster, found);
   text += DescribeCuts(cluster, found.cuts);
-  text += DescribeStarvation(cluster, found.starvation);
+  if (cluster.protocol.mixing == MixingKind::kGossip) {
+    text += DescribeStarvation(cluster, found.starvation);
+  }
   if (const std::vector<Link>& dead = found.dead_links; !dead.empty()) {
     text += Labelled("warning", "nothing gets through on " +
                                     ListSome(dead.size(), [&](size_t i) {
@@ -176,22 +142,6 @@ std::string DescribeCheckup(const config::Cluster& cluster,
   }
   if (!found.infeasible.empty()) text += Labelled("warning", found.infeasible);
   return text;
-}
-
-net::Json ForecastToJson(const Checkup& found) {
-  if (!found.forecast) {
-    return {{"basis", "none"}, {"reason", found.why_no_forecast}};
-  }
-  constexpr const char* kBases[] = {"simulated", "extrapolated", "at-least"};
-  const Forecast& forecast = *found.forecast;
-  net::Json json = {{"basis", kBases[static_cast<int>(forecast.basis)]},
-                    {"tolerance", found.tolerance},
-                    {"stand_in_inputs", found.stand_in}};
-  if (forecast.runs > 0) {
-    json["runs"] = forecast.runs;
-    json["range"] = {forecast.fewest, forecast.most};
-  }
-  return json;
 }
 
 net::Json CheckupToJson(const config::Cluster& cluster, const Checkup& found) {
@@ -203,27 +153,27 @@ net::Json CheckupToJson(const config::Cluster& cluster, const Checkup& found) {
                       need.flag.empty() ? need.file : need.flag}});
   }
   const bool exact = shape.least_diameter == shape.most_diameter;
-  return {{"name", cluster.name},
-          {"agents", cluster.agents.size()},
-          {"links", cluster.links.size()},
-          {"task", config::DescribeTask(cluster)},
-          {"method_choice", config::ExplainMethod(cluster)},
-          {"needs", needs},
-          {"mean_loss", found.mean_loss},
-          {"in_degree", {shape.in.least, shape.in.most}},
-          {"out_degree", {shape.out.least, shape.out.most}},
-          {"diameter", exact ? net::Json(shape.most_diameter) : net::Json()},
-          {"diameter_bounds", {shape.least_diameter, shape.most_diameter}},
-          {"expected_rounds",
-           found.forecast ? net::Json(found.forecast->rounds) : net::Json()},
-          {"forecast", ForecastToJson(found)},
-          {"critical_links", LinkNames(cluster, found.cuts.links)},
-          {"critical_agents", AgentNames(cluster, found.cuts.agents)},
-          {"dead_links", LinkNames(cluster, found.dead_links)},
-          {"starved", AgentNames(cluster, found.starvation.agents)},
-          {"suggested_links", LinkNames(cluster, found.starvation.cure)},
-          {"weights_settled", found.starvation.settled},
-          {"infeasible", !found.infeasible.empty()}};
+  net::Json json = {
+      {"name", cluster.name},
+      {"agents", cluster.agents.size()},
+      {"links", cluster.links.size()},
+      {"task", config::DescribeTask(cluster)},
+      {"method_choice", config::ExplainMethod(cluster)},
+      {"needs", needs},
+      {"mean_loss", found.mean_loss},
+      {"in_degree", {shape.in.least, shape.in.most}},
+      {"out_degree", {shape.out.least, shape.out.most}},
+      {"diameter", exact ? net::Json(shape.most_diameter) : net::Json()},
+      {"diameter_bounds", {shape.least_diameter, shape.most_diameter}},
+      {"critical_links", LinkNames(cluster, found.cuts.links)},
+      {"critical_agents", AgentNames(cluster, found.cuts.agents)},
+      {"dead_links", LinkNames(cluster, found.dead_links)},
+      {"starved", AgentNames(cluster, found.starvation.agents)},
+      {"suggested_links", LinkNames(cluster, found.starvation.cure)},
+      {"weights_settled", found.starvation.settled},
+      {"infeasible", !found.infeasible.empty()}};
+  json.update(ForecastsToJson(cluster, found));
+  return json;
 }
 
 absl::Status CheckCluster(const CheckFlags& flags) {

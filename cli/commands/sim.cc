@@ -6,10 +6,12 @@
 #include <sstream>
 #include <utility>
 
+#include "analysis/tree_shape.h"
 #include "cli/commands/commands.h"
 #include "cli/output/progress.h"
 #include "cli/output/result.h"
 #include "cli/output/text.h"
+#include "cli/output/trees.h"
 #include "config/file/reader.h"
 #include "config/task/make_task.h"
 #include "config/text/values.h"
@@ -50,25 +52,35 @@ v1::ClusterStatus StatusOf(const sim::LockStep& sim,
   return net::AssembleStatus(cluster, verdict, std::move(agents), with_links);
 }
 
-// Writes each agent's w, z and estimate at the end of every round.
+// Writes each agent's numbers at the end of every round. Under gossip they are
+// w, z and the estimate. The tree has no w or z, so there they are the sequence
+// of the agent's answer, which is 0 while it has none, and what it serves.
 class Trace {
  public:
-  Trace(const std::string& path, size_t dimension)
-      : path_(path), file_(OpenToWrite(path)), estimate_(dimension) {
-    text_ << "round,agent,w";
-    for (const char* name : {",z", ",estimate"}) {
-      for (size_t c = 0; c < dimension; ++c) text_ << name << c;
-    }
+  Trace(const std::string& path, size_t dimension, MixingKind mixing)
+      : path_(path),
+        file_(OpenToWrite(path)),
+        on_tree_(mixing == MixingKind::kTree),
+        estimate_(dimension) {
+    text_ << "round,agent," << (on_tree_ ? "sequence" : "w");
+    for (size_t c = 0; c < dimension && !on_tree_; ++c) text_ << ",z" << c;
+    for (size_t c = 0; c < dimension; ++c) text_ << ",estimate" << c;
     text_ << '\n';
   }
 
   void Add(const sim::LockStep& sim) {
     for (size_t i = 0; i < sim.size(); ++i) {
       const Agent& agent = sim.agent(i);
-      agent.task().Estimate(agent.mass(), 0, estimate_);
       text_ << sim.rounds() << ',' << CsvText(agent.options().id);
-      Put(agent.mass().w());
-      for (size_t c = 0; c < estimate_.size(); ++c) Put(agent.mass().z(c));
+      if (on_tree_) {
+        const auto* answer = sim.member(i).answer();
+        text_ << ',' << (answer != nullptr ? answer->sequence : 0);
+        estimate_ = sim.member(i).MakeReport().estimate;
+      } else {
+        Put(agent.mass().w());
+        for (size_t c = 0; c < estimate_.size(); ++c) Put(agent.mass().z(c));
+        agent.task().Estimate(agent.mass(), 0, estimate_);
+      }
       for (double value : estimate_) Put(value);
       text_ << '\n';
     }
@@ -85,6 +97,7 @@ class Trace {
 
   std::string path_;
   Descriptor file_;
+  bool on_tree_;
   std::ostringstream text_;
   std::vector<double> estimate_;
 };
@@ -93,7 +106,8 @@ absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
                      const SimFlags& flags) {
   std::optional<Trace> trace;
   if (!flags.trace.empty()) {
-    trace.emplace(flags.trace, sim.agent(0).task().dimension());
+    trace.emplace(flags.trace, sim.member(0).task().dimension(),
+                  cluster.protocol.mixing);
     PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/true));
   }
 
@@ -134,6 +148,11 @@ absl::Status Simulate(const SimFlags& flags) {
   PUSHSUM_RETURN_IF_ERROR(Advance(sim, cluster, flags));
 
   const v1::ClusterStatus status = StatusOf(sim, cluster);
+  if (cluster.protocol.mixing == MixingKind::kTree && !flags.result.json) {
+    const analysis::TreeShape trees = analysis::FollowedTrees(cluster, sim);
+    Print("tree: " + DescribeTrees(cluster, trees) + "\n\n" +
+          TreeTable(cluster, trees) + "\n");
+  }
   PUSHSUM_RETURN_IF_ERROR(ShowResult(status, flags.result));
   if (flags.rounds || status.state() == v1::STATE_CONVERGED)
     return absl::OkStatus();
@@ -159,7 +178,8 @@ void AddSim(Command& program) {
                  "0 uses every core that helps; the results are the same");
   command.Option(
       "--trace FILE", flags->trace,
-      "Write every agent's w, z and estimate in every round, as CSV");
+      "Write every agent's estimate in every round as CSV, with w and z "
+      "under gossip");
   flags->result.AddTo(command);
   command.Action([=] { return Simulate(*flags); });
 }

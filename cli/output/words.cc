@@ -8,6 +8,7 @@
 #include "absl/strings/str_split.h"
 #include "cli/output/text.h"
 #include "config/fault_values.h"
+#include "config/file/topology_section.h"
 #include "config/text/values.h"
 
 namespace pushsum::cli {
@@ -32,6 +33,14 @@ std::string DescribeFaultPlan(const config::Cluster& cluster) {
                     " with faults of ", own == 1 ? "its" : "their", " own");
   }
   return text.empty() ? "none" : text;
+}
+
+std::vector<std::string> LinkNames(const config::Cluster& cluster,
+                                   const std::vector<Link>& links) {
+  std::vector<std::string> names;
+  names.reserve(links.size());
+  for (Link link : links) names.push_back(config::LinkText(cluster, link));
+  return names;
 }
 
 std::string ListSome(size_t count,

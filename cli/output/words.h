@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "config/cluster.h"
 
@@ -19,6 +20,10 @@ std::string DescribeSize(const config::Cluster& cluster);
 
 // "loss 0.3, delay 60ms; 2 links with faults of their own", or "none".
 std::string DescribeFaultPlan(const config::Cluster& cluster);
+
+// "a -> b" for each link.
+std::vector<std::string> LinkNames(const config::Cluster& cluster,
+                                   const std::vector<Link>& links);
 
 // "a, b, c and 5 more", from the first few of `count` items.
 std::string ListSome(size_t count,

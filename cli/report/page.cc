@@ -4,11 +4,12 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_replace.h"
 #include "cli/output/text.h"
 #include "cli/output/words.h"
+#include "cli/report/html.h"
 #include "cli/report/plot.h"
 #include "cli/report/style.h"
+#include "cli/report/tree_section.h"
 #include "config/task/describe_task.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
@@ -18,11 +19,6 @@ namespace {
 
 using analysis::Experiment;
 using config::Concat;
-
-std::string AsHtmlText(const std::string& text) {
-  return absl::StrReplaceAll(
-      text, {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}});
-}
 
 std::string AsUrlPath(const std::string& name) {
   std::string url;
@@ -136,6 +132,9 @@ std::string ReportPage(const config::Cluster& cluster,
 <title>)",
              AsHtmlText(TitleOf(cluster)), ": pushsum report</title>\n<style>",
              kReportStyle, "</style></head><body>\n", PageHeader(cluster));
+  if (cluster.protocol.mixing == MixingKind::kTree) {
+    html += TreeSection(cluster);
+  }
   for (const Experiment& experiment : experiments) {
     html += ExperimentSection(experiment);
   }

@@ -59,7 +59,15 @@ polyline { fill: none; stroke: var(--hue); stroke-width: 2; stroke-linejoin: rou
 .plain, .dual-averaging { --hue: var(--red); --dash: 7 3; }
 .robust, .gradient-tracking { --hue: var(--green); --dash: 2 2; }
 .convergent, .newton, .dispatch { --hue: var(--blue); }
-.dual-tracking { --hue: var(--purple); --dash: 8 2 2 2; }
+.dual-tracking, .tree { --hue: var(--purple); --dash: 8 2 2 2; }
+.trees { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 420px), 1fr)); gap: 14px 28px; margin-top: 20px; }
+.trees figure { max-width: 640px; }
+.trees figcaption { padding: 0; }
+.trees text { fill: var(--ink); font-size: 11px; paint-order: stroke; stroke: var(--card); stroke-width: 3px; }
+.up { --hue: var(--blue); }
+.down { --hue: var(--green); }
+.branch { stroke: var(--hue); opacity: .55; }
+.head { fill: var(--hue); opacity: .75; }
 .scroll { margin-top: 16px; overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 caption { padding-top: 8px; caption-side: bottom; color: var(--soft); font-size: 13px; text-align: left; }
