@@ -25,6 +25,12 @@ def agents_of(inputs):
     return [{"id": f"a{i}", "input": value} for i, value in enumerate(inputs)]
 
 
+def leaky_chain(agents):
+    """The links of a chain whose agents all also send to the first, which starves gossip."""
+    return ([f"{i} -> {i + 1}" for i in range(agents - 1)]
+            + [f"{i} -> 0" for i in range(1, agents)])
+
+
 def mean(values):
     """The exact mean, rounded once."""
     return float(sum(map(Fraction, values)) / len(values))

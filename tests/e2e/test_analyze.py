@@ -67,6 +67,13 @@ def test_says_where_the_file_is_outside_the_theory(cluster_file):
     assert found["checkpoints"][-1]["log10_bound"] is None
 
 
+def test_a_file_on_the_tree_is_analyzed_as_gossip_and_says_so(cluster_file):
+    gossip, tree = (pushsum_json("analyze", cluster_file(
+        agents=agents_of([1, 2, 6]), topology=RING, task={"mixing": mixing}, faults={"loss": 0.3}))
+        for mixing in ("gossip", "tree"))
+    assert "gossip" in tree["notes"].pop() and tree == gossip
+
+
 def test_one_agent_alone(cluster_file):
     found = pushsum_json("analyze", cluster_file(agents=agents_of([3]), topology=RING))
     assert (found["checkpoints"][0]["Psi"], found["checkpoints"][0]["error"]) == ([[1]], 0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import EIGHT, agents_of, pushsum, pushsum_json
+from harness import EIGHT, agents_of, leaky_chain, pushsum, pushsum_json
 
 RING = {"kind": "ring"}
 ROWS = "1 1:1 2:0.5\n-1 1:-1\n1 2:2\n-1 1:-2 2:-1\n"
@@ -10,11 +10,6 @@ ROWS = "1 1:1 2:0.5\n-1 1:-1\n1 2:2\n-1 1:-2 2:-1\n"
 
 def words(*args):
     return " ".join(pushsum("check", *args).stdout.split())
-
-
-def leaky_chain(agents):
-    return ([f"{i} -> {i + 1}" for i in range(agents - 1)]
-            + [f"{i} -> 0" for i in range(1, agents)])
 
 
 def test_describes_the_graph_and_its_weak_spots(cluster_file):
@@ -67,6 +62,47 @@ def test_suggested_links_cure_starvation(cluster_file):
     cured = chain(leaky_chain(60) + found["suggested_links"])
     assert pushsum_json("check", cured)["starved"] == []
     assert pushsum_json("sim", cured, "--max-rounds", 2000)["state"] == "converged"
+
+
+def test_forecasts_both_mixings_whichever_the_file_names(cluster_file):
+    def ring(mixing):
+        return cluster_file(agents=16, inputs="index", topology=RING, faults={"loss": 0.3},
+                            task={"mixing": mixing})
+    gossip, tree = (pushsum_json("check", ring(mixing)) for mixing in ("gossip", "tree"))
+    assert gossip["mixings"] == tree["mixings"]
+    assert gossip["expected_rounds"] == gossip["mixings"]["gossip"]["expected_rounds"] > 1000
+    # There are 15 hops up and 15 down, and a hop takes 1 / 0.7 rounds on average.
+    assert tree["expected_rounds"] == pytest.approx(30 / 0.7, rel=0.1)
+    assert (tree["tree"]["up_depth"], tree["tree"]["down_depth"]) == (15, 15)
+    assert gossip["recommended_mixing"] == "tree" and tree["advice"] is None
+    assert "add the line `mixing: tree` under `task:`" in words(ring("gossip"))
+    assert "by gossip instead" in words(ring("tree")) and "advice" not in words(ring("tree"))
+
+
+def test_the_tree_is_not_advised_where_gossip_is_quick(cluster_file):
+    found = pushsum_json("check", cluster_file(
+        agents=agents_of(EIGHT), topology={"kind": "exponential"}, faults={"loss": 0.3}))
+    assert (found["recommended_mixing"], found["advice"]) == ("gossip", None)
+
+
+def test_the_tree_cures_starvation_and_gets_no_warning_of_it(cluster_file):
+    def chain(**task):
+        return cluster_file(agents=60, inputs="index", topology={"links": leaky_chain(60)},
+                            task=task)
+    advice = pushsum_json("check", chain(algorithm="robust"))["advice"]
+    assert "starve" in advice and "remove `algorithm`" in advice
+    found = pushsum_json("check", chain(mixing="tree"))
+    assert found["starved"] == found["suggested_links"] == []
+    assert found["expected_rounds"] == pushsum_json("sim", chain(mixing="tree"))["rounds"]
+    assert "warning" not in words(chain(mixing="tree"))
+
+
+def test_a_tree_too_large_to_simulate_is_judged_by_its_paths(cluster_file):
+    found = pushsum_json("check", cluster_file(agents=3001, inputs="index", topology=RING,
+                                               faults={"loss": 0.5, "delay": "10ms"}))
+    tree = found["mixings"]["tree"]
+    assert (tree["forecast"]["basis"], tree["expected_rounds"]) == ("slowest-paths", 6000 * 3)
+    assert found["recommended_mixing"] == "tree"
 
 
 @pytest.mark.parametrize("kind, membership, reason", [

@@ -65,6 +65,22 @@ def test_shows_the_bias_of_algorithm_1_and_the_optimizers(cluster_file):
     assert report(path, *QUICK)[1] == runs
 
 
+def test_a_file_on_the_tree_gets_its_trees_drawn_and_the_same_experiments(cluster_file):
+    ids = ["<u>w</u>", "hub", "e"]
+
+    def line(mixing):
+        return report(cluster_file(agents=[{"id": id, "input": len(id)} for id in ids],
+                                   topology={"kind": "line"}, task={"mixing": mixing}), *QUICK)
+    page, runs = line("tree")
+    assert runs == line("gossip")[1]
+    assert page.values("id") == ["trees", "average", "sample-minimize"]
+    assert "the root is hub; sums go up in at most 1 hop," in page.text
+    assert page.values("class").count("branch") == 4
+    assert ids[0] in page.text and "u" not in [tag for tag, _ in page.tags]
+    # The inputs are 8, 3 and 1. Only the hub has their mean after round 1, and all after round 2.
+    assert runs["average", "tree", "0", "1"] == {0: 1, 1: 1, 2: 0}
+
+
 def test_the_page_stands_alone_and_names_stay_text(tmp_path):
     name = '<script>alert("x")</script> &amp;'
     path = write_cluster(tmp_path / "c.yaml", name=name, agents=agents_of([1, 2]),
