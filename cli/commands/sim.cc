@@ -15,9 +15,11 @@
 #include "config/file/reader.h"
 #include "config/task/make_task.h"
 #include "config/text/values.h"
+#include "config/wiring.h"
 #include "core/status_macros.h"
 #include "net/rpc/cost_client.h"
 #include "net/status/codec.h"
+#include "net/status/member_status.h"
 #include "runtime/clock.h"
 #include "runtime/files.h"
 #include "sim/lockstep.h"
@@ -40,14 +42,29 @@ constexpr size_t kMostLinksInStatus = 100'000;
 
 v1::ClusterStatus StatusOf(const sim::LockStep& sim,
                            const config::Cluster& cluster) {
-  std::vector<Report> reports = sim.Reports();
-  const Verdict verdict = sim.Judge(reports);
   const bool with_links = cluster.links.size() <= kMostLinksInStatus;
+  const Verdict verdict = sim.Judge();
+  const net::AgentNames names(config::AgentIds(cluster));
+  const Instant now =
+      sim::LockStep::kRoundLength * static_cast<int64_t>(sim.rounds());
   std::vector<v1::AgentStatus> agents;
-  agents.reserve(reports.size());
-  for (Report& report : reports) {
-    if (!with_links) report.links = std::vector<LinkReport>();
-    agents.push_back(net::EncodeReport(report, /*with_evidence=*/false));
+  agents.reserve(sim.size());
+  for (size_t i = 0; i < sim.size(); ++i) {
+    const Member& member = sim.member(i);
+    if (member.stands_aside()) {
+      // A bare agent has no answers, and its ratio is its estimate.
+      Report report = member.agent().MakeReport();
+      if (!with_links) report.links.clear();
+      agents.push_back(net::EncodeReport(report, /*with_evidence=*/false));
+      continue;
+    }
+    agents.push_back(
+        net::EncodeMember(member, names, now, /*with_evidence=*/false));
+    // Clearing the list would keep its memory.
+    if (!with_links) {
+      google::protobuf::RepeatedPtrField<v1::LinkStatus>().Swap(
+          agents.back().mutable_links());
+    }
   }
   return net::AssembleStatus(cluster, verdict, std::move(agents), with_links);
 }

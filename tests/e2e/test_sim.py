@@ -23,6 +23,23 @@ def test_round_one_is_the_papers_round_one(cluster_file, tmp_path):
         [3, 0.5, 6], [1, 0.25, 4]]
 
 
+def test_the_tree_is_shown_and_traced(cluster_file, tmp_path):
+    path = cluster_file(agents=agents_of([1, 2, 3, 4, 10]), topology={"kind": "line"},
+                        task={"mixing": "tree"})
+    text = " ".join(pushsum("sim", path, "--trace", tmp_path / "trace.csv").stdout.split())
+    assert "the root is a2; sums go up in at most 2 hops" in text
+    assert "a0 a1 a1 a1 a2 a2 a2 - - a3 a2 a2 a4 a3 a3" in text
+    parents = [(a["up_parent"], a["down_parent"]) for a in pushsum_json("sim", path)["agents"]]
+    assert parents == [(parent, parent) for parent in ("a1", "a2", None, "a2", "a3")]
+
+    rows = list(csv.DictReader((tmp_path / "trace.csv").open()))
+    assert list(rows[0]) == ["round", "agent", "sequence", "estimate0"]
+    # The sums reach the middle in round 2, and the mean spreads by one hop in each round.
+    assert [float(row["estimate0"]) for row in rows] == [
+        1, 2, 3, 4, 10,  1, 2, 4, 4, 10,  1, 4, 4, 4, 10,  4, 4, 4, 4, 4]
+    assert "".join(row["sequence"] for row in rows) == "00000" "00100" "01110" "11111"
+
+
 def test_ten_million_rounds_lose_no_digits(cluster_file):
     path = cluster_file(agents=agents_of(EIGHT), topology=EXPONENTIAL, faults={"loss": 0.3})
     status = pushsum_json("sim", path, "--rounds", "1e7")
