@@ -24,6 +24,16 @@ std::vector<const v1::AgentStatus*> TracedAgents(
   return traced;
 }
 
+net::Json CoordinateOfEach(const std::vector<std::vector<double>>& vectors,
+                           size_t coordinate) {
+  net::Json list = net::Json::array();
+  for (const std::vector<double>& vector : vectors) {
+    list.push_back(coordinate < vector.size() ? net::Json(vector[coordinate])
+                                              : net::Json());
+  }
+  return list;
+}
+
 }  // namespace
 
 void History::Add(const v1::ClusterStatus& status) {
@@ -58,9 +68,13 @@ History::Sample History::Take(const v1::ClusterStatus& status) {
   if (status.has_objective()) sample.objective = status.objective();
   if (status.has_optimality()) sample.optimality = status.optimality();
   for (const v1::AgentStatus* agent : TracedAgents(status)) {
-    const auto first = agent->estimate().begin();
-    const int size = std::min(agent->estimate_size(), kMaxCoordinates);
-    sample.estimates.emplace_back(first, first + (agent->up() ? size : 0));
+    const auto keep = [agent](const auto& numbers) {
+      const int size = std::min(numbers.size(), kMaxCoordinates);
+      return std::vector<double>(numbers.begin(),
+                                 numbers.begin() + (agent->up() ? size : 0));
+    };
+    sample.estimates.push_back(keep(agent->estimate()));
+    sample.ratios.push_back(keep(agent->ratio()));
   }
   return sample;
 }
@@ -93,12 +107,6 @@ void History::Thin() {
 }
 
 net::Json History::SampleJson(const Sample& sample, size_t coordinate) {
-  net::Json estimates = net::Json::array();
-  for (const std::vector<double>& estimate : sample.estimates) {
-    estimates.push_back(coordinate < estimate.size()
-                            ? net::Json(estimate[coordinate])
-                            : net::Json());
-  }
   return {{"sequence", sample.sequence},
           {"seconds", sample.seconds},
           {"state", net::StateName(sample.state)},
@@ -106,7 +114,8 @@ net::Json History::SampleJson(const Sample& sample, size_t coordinate) {
           {"spread", net::OrNull(sample.spread)},
           {"objective", net::OrNull(sample.objective)},
           {"optimality", net::OrNull(sample.optimality)},
-          {"estimates", std::move(estimates)}};
+          {"estimates", CoordinateOfEach(sample.estimates, coordinate)},
+          {"ratios", CoordinateOfEach(sample.ratios, coordinate)}};
 }
 
 net::Json History::ToJson(const Query& query) const {

@@ -14,7 +14,7 @@
 
 namespace pushsum::coordinator {
 
-// Holds 6.6 MB of estimates at most, whatever the cluster. A stretch at rest
+// Holds 13 MB of numbers at most, whatever the cluster. A stretch at rest
 // takes two samples however long it is. When full, it thins the samples where
 // they are densest, and so always reaches back to the start. Not thread-safe.
 class History {
@@ -52,6 +52,8 @@ class History {
     std::optional<double> optimality;
     // For each traced agent; empty for one that is down.
     std::vector<std::vector<double>> estimates;
+    // The same for their raw ratios, of which there are none on the tree.
+    std::vector<std::vector<double>> ratios;
   };
 
   static Sample Take(const v1::ClusterStatus& status);

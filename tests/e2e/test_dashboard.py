@@ -122,6 +122,46 @@ def test_a_page_opened_late_shows_the_answer_the_graph_and_the_past(up, tmp_path
     assert loaded and all(name.startswith(page.url + "/") for name in loaded)
 
 
+@pytest.mark.parametrize("mixing", ["gossip", "tree"])
+def test_moving_inputs_show_as_a_run_of_answers_within_their_range(up, cluster_file, visit, mixing):
+    cluster = up(cluster_file(agents=agents_of([20, 21, 22]), topology={"kind": "ring"},
+                              task={"mixing": mixing}, faults={"loss": 0.3, "delay": "10ms"}))
+    page = visit(cluster)
+    page.shows("#state", "Converged")
+    for value in (23, 20, 23, 20, 26):
+        cluster.run("set", "a0", value)
+    eventually(lambda: all(abs(float(text) - 23) < 1e-7
+                           for text in page.all("#agents td:nth-child(6)")))
+    eventually(lambda: page.figures().get("Answer") == "23")
+    assert page.figures()["Last proved"].endswith(" s ago")
+    assert all(age.endswith(" s") for age in page.all("#agents td:nth-child(7)"))
+
+    samples = get_json(page.url, "/api/view")["history"]["samples"]
+    served, raw = ({value for sample in samples for value in sample[field] if value is not None}
+                   for field in ("estimates", "ratios"))
+    assert 20 <= min(served) < max(served) <= 26
+    assert page.find("#ratios").is_displayed() == bool(raw - served) == (mixing == "gossip")
+
+
+def test_the_trees_are_drawn_for_as_long_as_the_agents_have_them(up, cluster_file, visit):
+    cluster = up(cluster_file(agents=agents_of([1, 2, 6]), task={"mixing": "tree"}, topology={
+        "links": ["a0 <-> a1", "a1 <-> a2", "a2 -> a0"], "give-up": "1s"}))
+    page = visit(cluster)
+    page.shows("#trees", "root")
+    # Only a1 is one hop from both of the others, in both directions.
+    eventually(lambda: page.keys("#graph .agent.root") == ["a1"])
+    eventually(lambda: page.keys("#graph .link.upward") == ["a0 -> a1", "a2 -> a1"])
+    assert page.keys("#graph .link.downward") == ["a1 -> a0", "a1 -> a2"]
+    page.shows("#trees", "1 hop up and 1 down")
+    Select(page.find("#colours")).select_by_value("loss")
+    assert not page.keys("#graph .agent.root")
+
+    Select(page.find("#colours")).select_by_value("trees")
+    cluster.kill("a1")
+    page.shows("#trees", "no trees")
+    assert not page.keys("#graph .link.upward, #graph .link.downward")
+
+
 def test_a_selected_link_can_be_changed_cut_and_mended(up, trio, visit):
     cluster = up(trio)
     page = visit(cluster)

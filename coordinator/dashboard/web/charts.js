@@ -1,4 +1,4 @@
-// The charts of estimates, spread and objective.
+// The charts of estimates, raw ratios, spread and objective.
 
 import {byId, html, keyedChildren, setText} from './dom.js';
 import {count, number} from './format.js';
@@ -41,13 +41,18 @@ function bandsOf(samples) {
       .filter((band) => band.state !== 'converging');
 }
 
-/** @type {(samples: Sample[], agents: string[], selected?: string) => Trace[]} */
-function estimateTraces(samples, agents, selected = '') {
+/**
+ * @param {Sample[]} samples
+ * @param {'estimates' | 'ratios'} field
+ * @param {string[]} agents
+ * @returns {Trace[]}
+ */
+function agentTraces(samples, field, agents, selected = '') {
   const others = agents.includes(selected) ? 'faded' : '';
   return agents
       .map((name, i) => ({
         name,
-        values: samples.map((sample) => sample.estimates[i]),
+        values: samples.map((sample) => sample[field][i]),
         classes: `estimate ${name === selected ? 'selected' : others}`,
         hue: 250 + 360 * i / agents.length,
       }))
@@ -60,12 +65,24 @@ function numbersOf(traces) {
   return /** @type {number[]} */ (values.filter((value) => value !== null));
 }
 
+/**
+ * The gap between the highest and the lowest raw ratio, relative to the largest.
+ * @param {Sample} sample
+ */
+function ratioSpread({ratios}) {
+  const values = /** @type {number[]} */ (ratios.filter((value) => value !== null));
+  const size = Math.max(...values.map(Math.abs));
+  return values.length > 1 && size > 0 ? (Math.max(...values) - Math.min(...values)) / size : null;
+}
+
 /** @type {(scene: Scene, traced: string[]) => void} */
 function showCaptions({status, dimension}, traced) {
   setText(byId('traced'), traced.length < status.agents.length
-    ? `${traced.length} of ${count(status.agents.length)} agents` : 'a line for each agent');
+    ? `${traced.length} of ${count(status.agents.length)} agents` : 'what each agent serves');
   byId('optimality-key').hidden = status.optimality === undefined;
   if (status.estimate.length === 0) return;
+  const gossips = status.agents.some((agent) => agent.ratio);
+  byId('ratios').hidden = byId('ratios-key').hidden = !gossips;
   byId('objective').hidden = status.objective === undefined;
   coordinate.hidden = dimension <= 1;
   keyedChildren(coordinate, status.estimate.map((_, i) => String(i)), () => html('option'))
@@ -89,13 +106,17 @@ export function showCharts(scene, feed) {
   const trace = (name, classes = '') =>
     ({name, classes, values: samples.map((sample) => sample[name])});
 
-  const estimates = estimateTraces(samples, feed.agents, scene.choice.agent);
-  const chart = byId('estimates-chart');
-  chart.style.setProperty('--ink-share', String(Math.min(1, 4 / Math.sqrt(estimates.length))));
-  drawPlot(chart, {...frame, traces: estimates, y: linearScale(numbersOf(estimates))});
+  for (const field of /** @type {const} */ (['estimates', 'ratios'])) {
+    if (field === 'ratios' && byId('ratios').hidden) continue;
+    const lines = agentTraces(samples, field, feed.agents, scene.choice.agent);
+    const chart = byId(`${field}-chart`);
+    chart.style.setProperty('--ink-share', String(Math.min(1, 4 / Math.sqrt(lines.length))));
+    drawPlot(chart, {...frame, traces: lines, y: linearScale(numbersOf(lines))});
+  }
 
   const {tolerance} = scene.status;
-  const gaps = [trace('optimality', 'second'), trace('spread')];
+  const raw = {name: 'raw ratios', classes: 'raw', values: samples.map(ratioSpread)};
+  const gaps = [raw, trace('optimality', 'second'), trace('spread')];
   drawPlot(byId('spread-chart'), {
     ...frame,
     traces: gaps,

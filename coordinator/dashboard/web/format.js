@@ -37,6 +37,13 @@ export function duration(seconds) {
   return `${number(seconds / 3600, 3)} h`;
 }
 
+/**
+ * The age of an answer, in digits that do not flicker.
+ * @param {number} seconds
+ */
+export const age = (seconds) =>
+  seconds < 10 ? `${seconds.toFixed(1)} s` : duration(Math.round(seconds));
+
 /** @param {string} text */
 export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

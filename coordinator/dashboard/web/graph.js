@@ -5,26 +5,36 @@ import {byId, keyAt, keyedChildren, setClasses, setText, svg} from './dom.js';
 import {percent, shortened} from './format.js';
 import {agentHealth, isBroken, linkKey, linkName, linkState, touches} from './health.js';
 import {arrange, distance, fit, separate} from './layout.js';
+import {describeTrees, mixesOnTree, treesOf} from './trees.js';
 
 const MOST_LINKS = 3000;
 const MOST_LOSS_LABELS = 40;
 const MOST_NAMES = 64;
 
+const colours = /** @type {HTMLSelectElement} */ (byId('colours'));
+
 /** @type {(value: number, low: number, high: number) => number} */
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** @param {number} r */
+const ringPath = (r) => `M${r} 0A${r} ${r} 0 0 1 ${-r} 0A${r} ${r} 0 0 1 ${r} 0`;
 
 /** @type {(link: Link, choice: Choice) => boolean} */
 const isChosen = (link, choice) => touches(link, choice.agent) || linkKey(link) === choice.link;
 
 /**
- * Of too many links, those that are selected or broken.
+ * Of too many links, those that are selected, broken or in the trees on show.
  * @param {Scene} scene
+ * @param {Trees} trees
  */
-function drawnLinks(scene) {
+function drawnLinks(scene, trees) {
   const {status: {links}, choice} = scene;
   if (links.length <= MOST_LINKS) return links;
-  const broken = links.filter((link) => !isChosen(link, choice) && isBroken(link, scene));
-  return links.filter((link) => isChosen(link, choice)).concat(broken).slice(0, MOST_LINKS);
+  const inTrees = colours.value === 'trees'
+    ? links.filter((link) => trees.up.has(linkKey(link)) || trees.down.has(linkKey(link))) : [];
+  const broken = links.filter((link) => isBroken(link, scene));
+  const chosen = links.filter((link) => isChosen(link, choice));
+  return [...new Set([...chosen, ...broken, ...inTrees])].slice(0, MOST_LINKS);
 }
 
 /** The places and sizes of everything, for one topology in one box. */
@@ -98,14 +108,18 @@ export class Graph {
 
   /** @param {Scene} scene */
   show(scene) {
+    if (!this.plan && mixesOnTree(scene.status)) colours.value = 'trees';
+    const trees = treesOf(scene.status);
+    byId('network').classList.toggle('trees', colours.value === 'trees');
+    setText(byId('trees'), colours.value === 'trees' ? describeTrees(trees) : '');
     const plan = this.planFor(scene.status);
-    const links = drawnLinks(scene);
+    const links = drawnLinks(scene, trees);
     const focused = scene.choice.agent || (scene.choice.link && links.length > MOST_LOSS_LABELS);
     setClasses(this.root, Boolean(focused) && 'focused',
         scene.status.agents.length > 16 && 'crowded');
-    this.showLinks(links, scene, plan);
-    this.showLosses(links, scene, plan);
-    this.showAgents(scene, plan);
+    this.showLinks(links, scene, plan, trees);
+    this.showLosses(colours.value === 'loss' ? links : [], scene, plan);
+    this.showAgents(scene, plan, trees);
   }
 
   /** @param {Status} status */
@@ -124,8 +138,8 @@ export class Graph {
     return this.plan;
   }
 
-  /** @type {(links: Link[], scene: Scene, plan: Plan) => void} */
-  showLinks(links, scene, plan) {
+  /** @type {(links: Link[], scene: Scene, plan: Plan, trees: Trees) => void} */
+  showLinks(links, scene, plan, trees) {
     keyedChildren(this.links, links.map(linkKey), () => svg('g')).forEach((group, i) => {
       const link = links[i];
       if (!group.firstChild) {
@@ -135,7 +149,8 @@ export class Graph {
       }
       const state = linkState(link, scene);
       setClasses(group, 'link', state, touches(link, scene.choice.agent) && 'near',
-          linkKey(link) === scene.choice.link && 'selected');
+          linkKey(link) === scene.choice.link && 'selected',
+          trees.up.has(linkKey(link)) && 'upward', trees.down.has(linkKey(link)) && 'downward');
       /** @type {SVGElement} */ (group).style.setProperty('--loss', link.loss.toFixed(2));
       setText(group.children[0],
           `${linkName(link)}: ${state === 'heard' ? `${percent(link.loss)} loss` : state}`);
@@ -159,8 +174,8 @@ export class Graph {
     }
   }
 
-  /** @type {(scene: Scene, plan: Plan) => void} */
-  showAgents({status: {agents}, choice}, plan) {
+  /** @type {(scene: Scene, plan: Plan, trees: Trees) => void} */
+  showAgents({status: {agents}, choice}, plan, trees) {
     const healths = agents.map(agentHealth);
     const fewAreIll = healths.filter((health) => !health.well).length <= 12;
     const ids = agents.map((agent) => agent.id);
@@ -168,13 +183,16 @@ export class Graph {
       const id = ids[i];
       if (!group.firstChild) {
         group.setAttribute('transform', `translate(${plan.place(id).x} ${plan.place(id).y})`);
-        group.append(svg('title'), svg('circle'), svg('text', plan.name(id)));
+        group.append(svg('title'), svg('circle'), svg('text', plan.name(id)),
+            svg('path', {class: 'crown', d: ringPath(Math.max(plan.radius, 4.5) + 3.5)}));
       }
       const [title, disc, name] = group.children;
-      const notable = id === choice.agent || (fewAreIll && !healths[i].well);
+      const isRoot = colours.value === 'trees' && trees.roots.includes(id);
+      const notable = id === choice.agent || isRoot || (fewAreIll && !healths[i].well);
       const landmark = plan.isRing && i % Math.ceil(agents.length / 20) === 0;
       const named = plan.namesFitInside || agents.length <= MOST_NAMES || notable || landmark;
-      setClasses(group, 'agent', healths[i].kind, id === choice.agent && 'selected');
+      setClasses(group, 'agent', healths[i].kind, id === choice.agent && 'selected',
+          isRoot && 'root');
       disc.setAttribute('r', String(Math.max(plan.radius + 0.75, notable ? 5 : 0)));
       setText(title, `${id}: ${healths[i].word}`);
       setText(name, named ? shortened(id, agents.length > 16 ? 10 : 12) : '');

@@ -25,7 +25,9 @@ export function agentHealth(agent) {
   if (agent.starved) return ill('troubled', 'starved');
   if (agent.warnings) return ill('troubled', 'warning');
   if (agent.stale) return {kind: 'working', word: 'rejoining', well: true};
-  const kind = agent.at_rest ? 'settled' : 'working';
+  if (agent.state === 'stalled') return ill('troubled', 'stalled');
+  const settled = agent.state ? agent.state !== 'converging' : agent.at_rest;
+  const kind = settled ? 'settled' : 'working';
   return {kind, word: kind, well: true};
 }
 

@@ -1,7 +1,7 @@
 // What there is to say about the selected agent or link.
 
 import {byId, setText} from './dom.js';
-import {capitalized, count, duration, number, percent, vector} from './format.js';
+import {age, capitalized, count, duration, number, percent, vector} from './format.js';
 import {agentHealth, linkKey, linkName, linkState} from './health.js';
 
 /** @typedef {{title: string, facts: string[], remarks: string[]}} Description */
@@ -10,9 +10,16 @@ import {agentHealth, linkKey, linkName, linkState} from './health.js';
 function describeAgent(agent, scene) {
   const facts = [agentHealth(agent).word];
   if (agent.up) facts.push(`estimate ${vector(agent.estimate, scene.dimension, 15)}`);
+  if (agent.ratio) facts.push(`raw ratio ${vector(agent.ratio, scene.dimension, 15)}`);
+  if (agent.answer) {
+    facts.push(`answer ${count(agent.answer.sequence)}, ${age(agent.answer.age_seconds)} old`);
+  }
+  if (agent.up_parent) facts.push(`sends up to \u2068${agent.up_parent}\u2069`);
+  if (agent.down_parent) facts.push(`hears down from \u2068${agent.down_parent}\u2069`);
   if (agent.allocation !== undefined) facts.push(`allocation ${number(agent.allocation, 9)}`);
   if (agent.address) facts.push(agent.address);
-  const remarks = [agent.failure || '', ...(agent.warnings || [])];
+  const cause = agent.failure || (agent.state !== 'converged' && agent.reason) || '';
+  const remarks = [cause, ...(agent.warnings || [])];
   if (agent.starved) remarks.push('it holds too little weight to give any away');
   if (agent.stale) remarks.push('its estimate is from before the members changed');
   return {title: agent.id, facts, remarks};

@@ -91,6 +91,7 @@ async function repeat(poll) {
 listenToTables(choose);
 byId('deselect').addEventListener('click', () => choose({}));
 byId('period').addEventListener('change', draw);
+byId('colours').addEventListener('change', draw);
 window.addEventListener('resize', draw);
 window.addEventListener('keydown', (event) => {
   if (event.key === 'Escape') choose({});

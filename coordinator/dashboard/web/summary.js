@@ -1,30 +1,56 @@
 // The top of the page: the state in plain words, and the main figures.
 
 import {byId, html, keyedChildren, setClasses, setText} from './dom.js';
-import {capitalized, count, number, vector} from './format.js';
+import {age, capitalized, count, number, vector} from './format.js';
 
 /**
- * Only as many digits as the agents agree on.
- * @param {Status} status
+ * Only as many digits as this relative doubt leaves.
+ * @param {number} doubt
  */
-function agreedDigits(status) {
-  const doubt = Math.max(status.spread, status.tolerance);
-  return Math.min(15, Math.max(3, Math.floor(-Math.log10(doubt) + 1e-6)));
+const digitsBeyond = (doubt) => Math.min(15, Math.max(3, Math.floor(-Math.log10(doubt) + 1e-6)));
+
+/**
+ * The newest answer that an agent of the largest part has proved.
+ * @param {Status} status
+ * @returns {Answer | undefined}
+ */
+function latestAnswer({agents}) {
+  const answers = agents.flatMap((agent) => agent.answer && !agent.part ? [agent.answer] : []);
+  return answers.sort((a, b) => b.sequence - a.sequence || a.age_seconds - b.age_seconds)[0];
+}
+
+/**
+ * The main figure's name and value.
+ * @param {Status} status
+ * @param {Answer | undefined} answer
+ */
+function headlineOf(status, answer) {
+  /** @param {number} members */
+  const share = (members) => `for ${count(members)} of ${count(status.agents.length)}`;
+  if (answer && status.state === 'converging') {
+    const name = answer.members < status.agents.length
+      ? `Latest answer, ${share(answer.members)}` : 'Latest answer';
+    return {name, values: answer.values, doubt: status.tolerance};
+  }
+  const name = {
+    converged: 'Answer',
+    partial: `Answer ${share(status.members)}`,
+    converging: 'Estimate so far',
+    stalled: 'Estimate, not an answer',
+  }[status.state];
+  return {name, values: status.estimate, doubt: Math.max(status.spread, status.tolerance)};
 }
 
 /** @param {Scene} scene */
 function figuresOf({status, dimension}) {
-  const name = {
-    converged: 'Answer',
-    partial: `Answer for ${count(status.members)} of ${count(status.agents.length)}`,
-    converging: 'Estimate so far',
-    stalled: 'Estimate, not an answer',
-  }[status.state];
+  const answer = latestAnswer(status);
+  const {name, values, doubt} = headlineOf(status, answer);
   const up = status.agents.filter((agent) => agent.up).length;
   const figures = [[
     dimension > 1 ? `${name} (${count(dimension)} numbers)` : name,
-    vector(status.estimate, dimension, agreedDigits(status)),
+    vector(values, dimension, digitsBeyond(doubt)),
   ]];
+  if (answer) figures.push(['Last proved', `${age(answer.age_seconds)} ago`]);
   if (status.objective !== undefined) figures.push(['Objective', number(status.objective, 7)]);
   return figures.concat([
     ['Spread', status.members > 1 || status.state === 'converged' ? number(status.spread, 2) : '–'],

@@ -1,17 +1,18 @@
 // The agents and the links as rows, those in trouble first. They are also how a keyboard selects.
 
 import {byId, html, keyAt, keyedChildren, setClasses, setText} from './dom.js';
-import {count, percent, vector} from './format.js';
+import {age, count, percent, vector} from './format.js';
 import {agentHealth, isBroken, linkKey, linkName, linkState, touches} from './health.js';
 
 const MOST_ROWS = 250;
 
 /** @typedef {{key: string, kind: string, urgency: number, cells: string[]}} Row */
 
-function emptyRow() {
+/** @param {number} cells */
+function emptyRow(cells) {
   const button = html('button');
   button.className = 'plain';
-  return html('tr', html('td', button), html('td'), html('td'), html('td'), html('td'));
+  return html('tr', html('td', button), ...Array.from({length: cells - 1}, () => html('td')));
 }
 
 /**
@@ -30,7 +31,8 @@ function showRows(id, rows, selected, note) {
   rows.sort((a, b) => place(a) - place(b) || b.urgency - a.urgency);
   const shown = rows.slice(0, MOST_ROWS);
 
-  keyedChildren(body, shown.map((row) => row.key), emptyRow).forEach((element, i) => {
+  const makeRow = () => emptyRow(shown[0].cells.length);
+  keyedChildren(body, shown.map((row) => row.key), makeRow).forEach((element, i) => {
     setClasses(element, shown[i].kind, shown[i].key === selected && 'selected');
     shown[i].cells.forEach((text, k) => {
       setText(element.children[k].firstElementChild || element.children[k], text);
@@ -46,7 +48,11 @@ function agentRow(agent, scene) {
   const figures = agent.up
     ? [count(agent.members), count(agent.rounds || 0), vector(agent.estimate, scene.dimension, 12)]
     : ['–', '–', '–'];
-  return {key: agent.id, kind, urgency: well ? 0 : 1, cells: [agent.id, word, ...figures]};
+  const proved = agent.answer
+    ? [vector(agent.answer.values, scene.dimension, 12), age(agent.answer.age_seconds)]
+    : ['–', '–'];
+  const urgency = well ? 0 : agent.up ? 1 : 2;
+  return {key: agent.id, kind, urgency, cells: [agent.id, word, ...figures, ...proved]};
 }
 
 /** @type {(link: Link, scene: Scene) => Row} */

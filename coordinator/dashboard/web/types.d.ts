@@ -2,6 +2,14 @@
 
 type State = 'converging' | 'converged' | 'partial' | 'stalled';
 
+/** What the agents have proved among themselves. */
+interface Answer {
+  values: number[];
+  members: number;
+  sequence: number;
+  age_seconds: number;
+}
+
 interface Agent {
   id: string;
   up: boolean;
@@ -16,6 +24,12 @@ interface Agent {
   part?: number;
   at_rest?: boolean;
   starved?: boolean;
+  ratio?: number[];
+  state?: State;
+  reason?: string;
+  answer?: Answer | null;
+  up_parent?: string | null;
+  down_parent?: string | null;
 }
 
 interface Ends {
@@ -57,6 +71,7 @@ interface Sample {
   objective: number | null;
   optimality: number | null;
   estimates: (number | null)[];
+  ratios: (number | null)[];
 }
 
 interface Controls {
@@ -102,6 +117,16 @@ interface Scene {
   proxied: Map<string, ProxyLink>;
   proxyTrouble: string;
   choice: Choice;
+}
+
+interface Trees {
+  /** One for each part of the cluster. */
+  roots: string[];
+  /** The keys of each tree's links. */
+  up: Set<string>;
+  down: Set<string>;
+  upDepth: number;
+  downDepth: number;
 }
 
 interface Point {
