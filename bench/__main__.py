@@ -8,15 +8,15 @@ import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
-from bench import core, daemons, learning, transport
+from bench import answers, core, daemons, learning, transport
 from bench.measure import Row
 
 BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
-    "ring": transport.ring, "loss": transport.loss, "mpi": transport.mpi,
+    "answer": answers.exponential, "ring-tree": answers.ring_on_tree,
+    "ring-gossip": answers.ring_by_gossip, "recovery": answers.recovery, "mpi": answers.mpi,
     "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
     "logistic": learning.logistic, "rest": daemons.rest, "start": daemons.start,
-    "recovery": daemons.recovery, "large": daemons.large, "scale": core.scale,
-    "healing": core.healing}
+    "large": daemons.large, "scale": core.scale, "growth": core.growth, "healing": core.healing}
 
 
 def figure(value: float, unit: str) -> str:
@@ -29,10 +29,10 @@ def cells(row: Row) -> list[str]:
     if row.at_most is not None:
         limit = figure(row.at_most, row.unit) if row.ratio is None else f"{row.at_most:g}x"
         target = f"at most {limit}: {'met' if row.met else 'MISSED'}"
+    value = ("over " if row.unfinished else "") + figure(row.value, row.unit)
     if row.baseline_value is None or row.ratio is None:
-        return [row.work, figure(row.value, row.unit), "", "", target]
-    return [row.work, figure(row.value, row.unit),
-            f"{row.baseline}, {figure(row.baseline_value, row.unit)}",
+        return [row.work, value, "", "", target]
+    return [row.work, value, f"{row.baseline}, {figure(row.baseline_value, row.unit)}",
             figure(row.ratio, "").strip() + "x", target]
 
 

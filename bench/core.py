@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Iterator
 
-from bench.measure import BIN, Row, medians, run
+from bench.measure import BIN, Row, medians, released_bin, run
 
 
 def micro(name: str, field: str) -> float:
@@ -26,22 +26,40 @@ def round_(folder: Path, repeats: int) -> Iterator[Row]:
               "plain functions", 1e6 * plain)
 
 
+def write_large(folder: Path, agents: int, **more: object) -> Path:
+    path = folder / "large.yaml"
+    path.write_text(json.dumps({
+        "agents": agents, "inputs": "index", "faults": {"loss": 0.3},
+        "topology": {"kind": "exponential", "membership": "fixed"}, **more}))
+    return path
+
+
+def simulation_seconds(programs: Path, path: Path, rounds: int) -> float:
+    return run(programs / "pushsum", "sim", path, "--rounds", rounds, "--threads", 1).seconds
+
+
 def simulator(folder: Path, repeats: int) -> Iterator[Row]:
+    for agents, rounds in [(8, 500_000), (4096, 1000)]:
+        path = write_large(folder, agents)
+        ours, released = medians(repeats, *(partial(simulation_seconds, programs, path, rounds)
+                                            for programs in (BIN, released_bin())))
+        yield Row(f"simulator, {agents:,} agents, {rounds:,} rounds", ours, "s", "version 0.1",
+                  released, at_most=1.5)
     one, every = medians(repeats, partial(micro, "Simulator/1", "items_per_second"),
                          partial(micro, "Simulator/0", "items_per_second"))
     yield Row("simulator, 4,096 agents, every core", every, "M/s", "one thread", one)
 
 
 def scale(folder: Path, repeats: int) -> Iterator[Row]:
-    path = folder / "large.yaml"
-    path.write_text(json.dumps({
-        "agents": 100_000, "inputs": "index", "faults": {"loss": 0.3},
-        "topology": {"kind": "exponential", "membership": "fixed"}}))
-    done = run(BIN / "pushsum", "sim", path)
-    assert "answer: 49999.5\n" in done.output
-    yield Row("100,000 simulated agents to 1e-9, memory", done.peak_megabytes, "MB", at_most=1000)
-    yield Row("100,000 simulated agents to 1e-9, time", done.seconds, "s")
+    for mixing in ("gossip", "tree"):
+        done = run(BIN / "pushsum", "sim", write_large(folder, 100_000, task={"mixing": mixing}))
+        assert "answer: 49999.5\n" in done.output
+        work = f"100,000 simulated agents, {mixing}"
+        yield Row(f"{work}, memory", done.peak_megabytes, "MB", at_most=1000)
+        yield Row(f"{work}, time", done.seconds, "s")
 
+
+def growth(folder: Path, repeats: int) -> Iterator[Row]:
     # 250,000 agents have 4,500,000 links, and 30,000 have 450,000. None of these fits a cache.
     for name, sizes in [("links", ("250000/1", "30000/1")), ("d", ("256/20000", "256/2000"))]:
         runs = [partial(micro, f"LargeRound/{size}") for size in sizes]

@@ -1,8 +1,5 @@
-"""Whole clusters of real processes: at rest, from start to exit, healing, and large."""
+"""Whole clusters of real processes: at rest, from start to exit, and large."""
 
-import os
-import signal
-import subprocess
 import time
 from pathlib import Path
 from typing import Iterator
@@ -36,24 +33,6 @@ def start(folder: Path, repeats: int) -> Iterator[Row]:
     path = write_cluster(folder, range(8), loss=0.3)
     (seconds,) = medians(repeats, lambda: timed_run(path, "3.5\n"))
     yield Row("pushsum run, 8 agents, 30% loss, start to exit", seconds, "s", at_most=1)
-
-
-def recovery(folder: Path, repeats: int) -> Iterator[Row]:
-    with up(write_cluster(folder, range(8), loss=0.3)) as cluster:
-        pid = cluster.agents[7]["pid"]
-        command = Path(f"/proc/{pid}/cmdline").read_text().split("\0")[:-1]
-        os.kill(pid, signal.SIGKILL)
-        killed = time.monotonic()
-        assert "answer: 3\n" in cluster.command("wait", "--partial")
-        returned = time.monotonic()
-        with subprocess.Popen(command) as agent:
-            try:
-                assert "answer: 3.5\n" in cluster.command("wait")
-                whole = time.monotonic()
-            finally:
-                agent.terminate()
-    yield Row("survivors exact after kill -9, 30% loss", returned - killed, "s", at_most=15)
-    yield Row("everyone exact after the return", whole - returned, "s", at_most=3)
 
 
 def large(folder: Path, repeats: int) -> Iterator[Row]:

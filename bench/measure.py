@@ -5,11 +5,21 @@ import statistics
 import subprocess
 import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Callable, Optional
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("PUSHSUM_BIN", ROOT / "build" / "bin")).resolve()
+
+
+@cache
+def released_bin() -> Path:
+    """The folder of the released programs, which are built on first use."""
+    if given := os.environ.get("PUSHSUM_RELEASED_BIN"):
+        return Path(given).resolve()
+    subprocess.run([ROOT / "scripts" / "build-released", "--optimized"], check=True)
+    return ROOT / "build" / "released" / "optimized" / "bin"
 
 
 @dataclass
@@ -22,6 +32,7 @@ class Row:
     baseline: str = ""
     baseline_value: Optional[float] = None
     at_most: Optional[float] = None
+    unfinished: bool = False  # The work was stopped, so the true figure is higher.
 
     @property
     def ratio(self) -> Optional[float]:
@@ -30,7 +41,7 @@ class Row:
     @property
     def met(self) -> Optional[bool]:
         judged = self.value if self.ratio is None else self.ratio
-        return None if self.at_most is None else judged <= self.at_most
+        return None if self.at_most is None else judged <= self.at_most and not self.unfinished
 
 
 def medians(repeats: int, *measures: Callable[[], float]) -> list[float]:

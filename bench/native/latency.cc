@@ -1,8 +1,12 @@
-// Changes the first agent's input and prints the seconds until every agent is
-// within 1e-9 of the new mean. Every input is 1 but the first, which is VALUE
-// afterwards, in all coordinates.
+// Prints the seconds until every agent has a proved answer within 1e-9 of a
+// mean, or "inf" if that takes over LIMIT seconds. An agent of version 0.1
+// proves nothing, so its estimate counts instead.
 //
-// Usage: bench-latency DIMENSION VALUE ADDRESS...
+// Usage: bench-latency await LIMIT MEAN ADDRESS...
+//        bench-latency change LIMIT DIMENSION VALUE ADDRESS...
+//
+// The second form first changes the first agent's input to VALUE, in all
+// coordinates. Every other input must be 1.
 
 #include <algorithm>
 #include <cmath>
@@ -18,6 +22,17 @@
 namespace pushsum {
 namespace {
 
+using Agents = std::vector<std::unique_ptr<v1::Agent::Stub>>;
+
+Agents DialAll(const std::vector<std::string>& addresses) {
+  Agents agents;
+  for (const std::string& address : addresses) {
+    agents.push_back(
+        v1::Agent::NewStub(net::Dial({address, net::Identity::Agent("")}, {})));
+  }
+  return agents;
+}
+
 v1::AgentStatus Ask(v1::Agent::Stub& agent) {
   grpc::ClientContext context;
   v1::StatusRequest request;
@@ -27,41 +42,63 @@ v1::AgentStatus Ask(v1::Agent::Stub& agent) {
   return status;
 }
 
-double TimeAChange(int dimension, double value,
-                   const std::vector<std::string>& addresses) {
-  std::vector<std::unique_ptr<v1::Agent::Stub>> agents;
-  for (const std::string& address : addresses) {
-    agents.push_back(
-        v1::Agent::NewStub(net::Dial({address, net::Identity::Agent("")}, {})));
-    while (!Ask(*agents.back()).at_rest()) {
+void AwaitRest(const Agents& agents) {
+  for (const auto& agent : agents) {
+    for (v1::AgentStatus status = Ask(*agent);
+         !status.at_rest() || status.state() == v1::STATE_CONVERGING;
+         status = Ask(*agent)) {
       std::this_thread::sleep_for(std::chrono::milliseconds(20));
     }
   }
+}
+
+double AwaitMean(const Agents& agents, double mean, Instant start,
+                 double limit) {
+  const auto has_it = [&](const auto& agent) {
+    const v1::AgentStatus status = Ask(*agent);
+    const auto& values = status.state() == v1::STATE_UNSPECIFIED
+                             ? status.estimate()
+                             : status.answer().values();
+    return !values.empty() && std::abs(values[0] / mean - 1) <= 1e-9;
+  };
+  // Asking slows the agents, so ask one at a time, and pause for a twentieth of
+  // the time so far, up to 20 ms.
+  while (!std::ranges::all_of(agents, has_it)) {
+    if (Seconds(Now() - start) > limit) return INFINITY;
+    std::this_thread::sleep_for(std::min<Duration>(
+        (Now() - start) / 20, std::chrono::milliseconds(20)));
+  }
+  return Seconds(Now() - start);
+}
+
+double TimeAChange(const Agents& agents, int dimension, double value,
+                   double limit) {
+  AwaitRest(agents);
   v1::Input input;
   input.mutable_values()->Resize(dimension, value);
   const double mean = 1 + (value - 1) / static_cast<double>(agents.size());
-  const auto is_close = [&](const auto& agent) {
-    return std::abs(Ask(*agent).estimate(0) / mean - 1) <= 1e-9;
-  };
 
   const Instant start = Now();
   grpc::ClientContext context;
   v1::InputsTaken taken;
   if (!agents[0]->SetInput(&context, input, &taken).ok()) std::exit(1);
-  // Asking slows the agents, so ask one at a time, and pause for a twentieth of
-  // the time so far.
-  while (!std::ranges::all_of(agents, is_close)) {
-    std::this_thread::sleep_for(std::max((Now() - start) / 20, Duration(1000)));
-  }
-  return Seconds(Now() - start);
+  const double seconds = AwaitMean(agents, mean, start, limit);
+  // A cluster that is still busy would disturb whatever is measured next.
+  if (std::isfinite(seconds)) AwaitRest(agents);
+  return seconds;
 }
 
 }  // namespace
 }  // namespace pushsum
 
 int main(int argc, char** argv) {
-  if (argc < 4) return 2;
-  std::printf("%f\n",
-              pushsum::TimeAChange(std::stoi(argv[1]), std::stod(argv[2]),
-                                   {argv + 3, argv + argc}));
+  const bool change = argc > 1 && std::string(argv[1]) == "change";
+  const int first_address = change ? 5 : 4;
+  if (argc <= first_address) return 2;
+  const auto agents = pushsum::DialAll({argv + first_address, argv + argc});
+  const double limit = std::stod(argv[2]);
+  std::printf("%f\n", change ? pushsum::TimeAChange(agents, std::stoi(argv[3]),
+                                                    std::stod(argv[4]), limit)
+                             : pushsum::AwaitMean(agents, std::stod(argv[3]),
+                                                  pushsum::Now(), limit));
 }
