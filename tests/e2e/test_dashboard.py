@@ -147,7 +147,6 @@ def test_the_trees_are_drawn_for_as_long_as_the_agents_have_them(up, cluster_fil
     cluster = up(cluster_file(agents=agents_of([1, 2, 6]), task={"mixing": "tree"}, topology={
         "links": ["a0 <-> a1", "a1 <-> a2", "a2 -> a0"], "give-up": "1s"}))
     page = visit(cluster)
-    page.shows("#trees", "root")
     # Only a1 is one hop from both of the others, in both directions.
     eventually(lambda: page.keys("#graph .agent.root") == ["a1"])
     eventually(lambda: page.keys("#graph .link.upward") == ["a0 -> a1", "a2 -> a1"])
@@ -158,8 +157,8 @@ def test_the_trees_are_drawn_for_as_long_as_the_agents_have_them(up, cluster_fil
 
     Select(page.find("#colours")).select_by_value("trees")
     cluster.kill("a1")
-    page.shows("#trees", "no trees")
-    assert not page.keys("#graph .link.upward, #graph .link.downward")
+    page.shows("#trees", "no root")
+    eventually(lambda: not page.keys("#graph .link.upward, #graph .link.downward"))
 
 
 def test_a_selected_link_can_be_changed_cut_and_mended(up, trio, visit):

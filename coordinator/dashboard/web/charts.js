@@ -14,11 +14,13 @@ export const chosenCoordinate = () => Number(coordinate.value);
 
 /**
  * The samples since the cluster last left its rest. The rests on either side are cut short,
- * or the change would shrink to a sliver.
+ * or the change would shrink to a sliver. A pause between moving inputs is too short to be a rest.
  * @param {Sample[]} samples
  */
 function latestChange(samples) {
-  const lastRest = samples.slice(0, -1).map((sample) => sample.rested).lastIndexOf(true);
+  const lastRest = samples.slice(0, -1)
+      .map(({rested, seconds}, i) => rested && i > 0 && seconds - samples[i - 1].seconds >= 1)
+      .lastIndexOf(true);
   // Before any agent had answered there is nothing to see.
   const firstAnswer = samples.findIndex(({estimates}) => estimates.some((value) => value !== null));
   const change = samples.slice(Math.max(lastRest, firstAnswer, 0));

@@ -49,7 +49,7 @@ export function treesOf(status) {
 
 /** @param {Trees} trees */
 export function describeTrees({roots, upDepth, downDepth}) {
-  if (roots.length === 0) return 'no trees at the moment';
+  if (roots.length === 0) return 'no root at the moment';
   const named = roots.length === 1 ? `root \u2068${roots[0]}\u2069` : `${roots.length} roots`;
   return `${named}, ${upDepth} ${upDepth === 1 ? 'hop' : 'hops'} up and ${downDepth} down`;
 }
