@@ -62,7 +62,10 @@ bool Membership::Learn(std::span<const RecordPtr> records) {
   for (const RecordPtr& record : records) {
     if (record->life() == life_ || !table_->IsNews(*record)) continue;
     // Only a view that lacks records can need a dropped one again.
-    if (!pending() && dropped_.contains(record->version())) continue;
+    const auto dropped = dropped_.find(record->life());
+    if (latest_->complete && dropped != dropped_.end() &&
+        record->sequence <= dropped->second)
+      continue;
     if (table_->size() >= kMaxRecords && !table_->Find(record->life()))
       continue;
     Adopt(record);
@@ -100,8 +103,10 @@ void Membership::DropDeparted() {
   const RecordTable before =
       std::exchange(*own_table_, table_->Keeping(latest_->upstream));
   for (const RecordPtr& record : before.All()) {
-    if (table_->Find(record->life()) == nullptr)
-      dropped_.insert(record->version());
+    if (table_->Find(record->life()) == nullptr) {
+      uint64_t& sequence = dropped_[record->life()];
+      sequence = std::max(sequence, record->sequence);
+    }
   }
 }
 

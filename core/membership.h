@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
+#include "absl/container/flat_hash_map.h"
 #include "core/record.h"
 #include "core/record_table.h"
 #include "core/time.h"
@@ -82,9 +82,9 @@ class Membership {
   std::shared_ptr<const Component> latest_;
   std::shared_ptr<const Component> view_;  // The latest that was complete.
 
-  // The version of each record that was dropped. A slow link can bring one back
-  // long afterwards, and it is no news then.
-  absl::flat_hash_set<uint64_t> dropped_;
+  // By life, the sequence of each record that was dropped. A slow link can
+  // bring it or an older one back long afterwards, and neither is news.
+  absl::flat_hash_map<uint64_t, uint64_t> dropped_;
 
   bool any_left_ = false;
   bool changed_ = false;
