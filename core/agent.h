@@ -85,6 +85,11 @@ class Agent {
   // Brings on a run of quick rounds, as any news does.
   void Hurry() { pacer_.Hurry(); }
 
+  // A transport that carries the pulse makes gossip quicker beside a slow link.
+  // See Pacer::HearPulse.
+  uint64_t pulse() const { return pacer_.pulse(); }
+  void HearPulse(std::optional<uint64_t> pulse) { pacer_.HearPulse(pulse); }
+
   // Counts an in-link as dead until it delivers again.
   void GiveUpOn(size_t link);
 

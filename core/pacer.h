@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 
 #include "core/time.h"
 
@@ -61,6 +62,7 @@ class Pacer {
 
   // Decides whether the coming round gives shares.
   bool Shares(Instant now, double weight) {
+    if (awaits_pulse() && weight < kMostWeight) return false;
     if (weight >= enough_weight_) {
       enough_weight_ =
           std::clamp(weight * kMostWeight, enough_weight_, kMostWeight);
@@ -70,11 +72,26 @@ class Pacer {
     } else {
       return false;
     }
+    pulse_ += weight >= kMostWeight ? 1 : 0;
+    pulse_rose_ = false;
     last_share_ = now;
     repeats_ = 0;
     weight_arrived_ = false;
     return true;
   }
+
+  // An agent with little weight cannot tell whether the rest is with others, or
+  // on a slow link. If it shared in the second case, the weight would run round
+  // that link in a thin stream, which hardly mixes. The pulse tells the two
+  // apart. It is a counter that any agent raises when it shares plenty of
+  // weight, and that the others pass on. A small share waits for it to rise.
+  // Where some agents do not pass it on, hear none, and nothing waits.
+  void HearPulse(std::optional<uint64_t> pulse) {
+    follows_pulse_ = pulse.has_value();
+    pulse_rose_ |= pulse > pulse_;
+    pulse_ = std::max(pulse_, pulse.value_or(0));
+  }
+  uint64_t pulse() const { return pulse_; }
 
   // Notes how late the round is, before it runs.
   void BeginRound(Instant now) {
@@ -96,8 +113,8 @@ class Pacer {
 
   // `weight` is what the agent could give away.
   Instant NextRound(double weight) const {
-    if (hurried_ || (!at_rest() && weight >= enough_weight_))
-      return last_round_;
+    const double enough = awaits_pulse() ? kMostWeight : enough_weight_;
+    if (hurried_ || (!at_rest() && weight >= enough)) return last_round_;
     return last_round_ + RepeatAfter();
   }
 
@@ -110,6 +127,8 @@ class Pacer {
 
   // The first wait before sums are repeated, where nothing is being lost.
   static constexpr Duration kRepeatAfter = std::chrono::milliseconds(1);
+
+  bool awaits_pulse() const { return follows_pulse_ && !pulse_rose_; }
 
   Duration RepeatAfter() const {
     // Agents that share a clock beat together, and so wake each other less.
@@ -133,6 +152,9 @@ class Pacer {
   uint32_t repeats_ = 0;  // Rounds since the last share or Hurry.
   bool hurried_ = true;
   bool weight_arrived_ = false;  // Since the last share.
+  bool follows_pulse_ = false;
+  bool pulse_rose_ = false;  // Since the last share.
+  uint64_t pulse_ = 0;
   double enough_weight_ = kMostWeight;
   Duration heartbeat_;
   Duration lag_{};  // How late rounds have been, on average.

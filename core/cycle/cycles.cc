@@ -194,6 +194,7 @@ void Cycles::EndCycle(ParcelPtr total, Instant made_at) {
   if (total->Has(Parcel::kTake)) {
     inputs_taken_after_ = part_made_at_;
     TakeInput();
+    if (total->Has(Parcel::kChanged)) mixing_.ExpectChange();
   } else if (total->Has(Parcel::kCollect)) {
     mixing_.Follow(total->payload);
   }

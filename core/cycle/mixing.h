@@ -69,6 +69,8 @@ class Mixing {
 
   // There is a new input, which TakeInput or BeginEpoch will bring later.
   virtual void ExpectInput(std::span<const double> /*input*/) {}
+  // The computation that has just begun has a changed input somewhere.
+  virtual void ExpectChange() {}
   // The agent has accepted this push's sums, and will absorb them next round.
   virtual void Hear(size_t /*link*/, const PushHeader& /*header*/) {}
   // The agent has run a round. Returns whether to send its sums. `resting`

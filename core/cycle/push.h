@@ -24,6 +24,8 @@ struct PushHeader {
   // The highest alert that it has raised or heard of. A member raises one when
   // it is about to give up on a link, and all who hear of it push in a hurry.
   uint32_t alert = 0;
+  // See Pacer::HearPulse.
+  uint64_t pulse = 0;
   // A change of input has been added to the mass of this epoch.
   bool disturbed = false;
   // Some member of this epoch is a bare Agent, which takes no part in cycles.

@@ -79,6 +79,7 @@ std::string EncodePush(const Push& push) {
     out.Varint(push.header->dimension);
     out.Varint(push.header->window_since);
     out.Varint(push.header->alert);
+    out.Varint(push.header->pulse);
   }
   if (push.part) WriteParcel(*push.part, out);
   if (push.total) {
@@ -110,6 +111,7 @@ absl::StatusOr<StoredPush> DecodePush(std::string_view bytes) {
     push.header = {.dimension = static_cast<uint32_t>(in.Varint(UINT32_MAX)),
                    .window_since = in.Varint(),
                    .alert = static_cast<uint32_t>(in.Varint(UINT32_MAX)),
+                   .pulse = in.Varint(),
                    .disturbed = (sections & kIsDisturbed) != 0,
                    .beside_bare_agent = (sections & kIsBesideBareAgent) != 0};
   }

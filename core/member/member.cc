@@ -139,6 +139,8 @@ void Member::HearRound(size_t link, const Push& push, Receipt receipt,
   } else if (push.kind == Push::Kind::kRound) {
     mixing_->Hear(link, *push.header);
   }
+  agent_.HearPulse(beside_bare_agent_ ? std::nullopt
+                                      : std::optional(push.header->pulse));
 }
 
 const Outgoing& Member::Tick(Instant now) {
@@ -182,6 +184,7 @@ void Member::RunRound(Instant now) {
   FollowEpoch();
   if (bare_) return push.header.reset();
   push.header->alert = alert_;
+  push.header->pulse = agent_.pulse();
   push.header->beside_bare_agent = beside_bare_agent_;
   if (!mixing_->FinishRound(cycles_.resting(), *push.header)) {
     push.kind = Push::Kind::kHeartbeat;

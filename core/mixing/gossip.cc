@@ -20,6 +20,9 @@ constexpr size_t kAnswerRows = 3;
 // What the root tells the members when it has no answer yet.
 enum Instruction : uint8_t { kConfirm, kTryLater };
 
+// About how many pulses a change takes to cross a graph that mixes quickly.
+constexpr uint64_t kPulsesForAChange = 4;
+
 }  // namespace
 
 Gossip::Gossip(Agent& agent)
@@ -55,6 +58,18 @@ void Gossip::TakeInput(std::span<const double> input) {
   if (!input.empty()) agent_.SetInput(input).IgnoreError();
 }
 
+void Gossip::ExpectChange() {
+  agent_.Hurry();
+  ripe_at_pulse_ = agent_.pulse() + kPulsesForAChange;
+}
+
+// A window may be open only because a change has yet to get here. The proof
+// would refuse it, but only after a whole cycle, so it is better to wait.
+bool Gossip::IsRipe() const {
+  return window() != 0 && (agent_.pulse() >= ripe_at_pulse_ ||
+                           agent_.at_rest() || agent_.members() == 1);
+}
+
 void Gossip::Hear(size_t link, const PushHeader& header) {
   accepted_windows_.resize(agent_.links().size());
   accepted_windows_[link] = header.window_since;
@@ -77,7 +92,7 @@ bool Gossip::FinishRound(bool resting, PushHeader& header) {
 }
 
 std::optional<Payload> Gossip::Contribute() {
-  if (window() == 0 || awaits_round_ || agent_.lost_mass()) return std::nullopt;
+  if (!IsRipe() || awaits_round_ || agent_.lost_mass()) return std::nullopt;
   const uint64_t own = Mix(agent_.life(), window());
   Payload part{{0 - own * agent_.out_degree(), own}, {}};
   absorbed_windows_.resize(agent_.links().size());

@@ -48,6 +48,7 @@ class Gossip : public Mixing {
   void ExpectInput(std::span<const double> input) override {
     agent_.HoldInput(input);
   }
+  void ExpectChange() override;
   void Hear(size_t link, const PushHeader& header) override;
   bool FinishRound(bool resting, PushHeader& header) override;
 
@@ -62,6 +63,7 @@ class Gossip : public Mixing {
 
  private:
   uint64_t window() const;
+  bool IsRipe() const;
   std::vector<double> Ratio() const;
   void NoteDisturbance();
 
@@ -74,6 +76,8 @@ class Gossip : public Mixing {
   std::vector<uint64_t> absorbed_windows_;
   // After a failed proof, the evidence is worth sending once it is newer.
   bool awaits_round_ = false;
+
+  uint64_t ripe_at_pulse_ = 0;  // See IsRipe.
 
   uint64_t contributed_window_ = 0;
   Readout contributed_readout_;

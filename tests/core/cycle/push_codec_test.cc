@@ -25,6 +25,7 @@ Push FullPush() {
           .header = PushHeader{.dimension = 1,
                                .window_since = 880,
                                .alert = 3,
+                               .pulse = 70,
                                .disturbed = true},
           .part = AnyParcel(5),
           .total = AnyParcel(4),
@@ -55,9 +56,12 @@ TEST(PushCodec, WritesTheDocumentedBytes) {
                                               .sequence = 6,
                                               .costs = {},
                                               .payload = {}});
-  const std::string expected = {2,      2 + 4 + 32, 1, 0, 0, 0, 0, 0, 0, 0,
-                                '\xac', 2,          2, 0, 0, 3, 0, 0, 0, 0,
-                                0,      0,          0, 4, 5, 6, 0, 0, 0};
+  using std::string_literals::operator""s;
+  const std::string expected =
+      "\2\x26"s                         // Format, sections.
+      "\1\0\0\0\0\0\0\0\xac\2"s         // Incarnation, round.
+      "\2\0\0\0"s                       // Header.
+      "\3\0\0\0\0\0\0\0\4\5\6\0\0\0"s;  // Part.
   EXPECT_EQ(EncodePush(push), expected);
 }
 

@@ -257,6 +257,15 @@ TEST_P(MemberTest, ASlowLinkDoesNotKeepADepartedAgentAlive) {
   }
 }
 
+TEST_P(MemberTest, OneSlowLinkAmongQuickOnesCostsOnlyItsOwnDelay) {
+  Launch(
+      "agents: 3\ntopology: {kind: complete, heartbeat: 50ms}\n"
+      "faults: {links: {0 -> 1: {delay: 1500ms}}}");
+  Pass(seconds(5));
+  Set(1, 24);
+  EXPECT_TRUE(AwaitMean(22, 60 * milliseconds(1500)));
+}
+
 TEST_P(MemberTest, RefusesAnotherDimensionAndNumbersThatAreNotFinite) {
   Launch("agents: 2\ntopology: {kind: ring}");
   Push push;
