@@ -34,6 +34,7 @@ void EncodeHeader(const PushHeader& header, v1::PushHeader& out) {
   out.set_dimension(header.dimension);
   out.set_window_since(header.window_since);
   out.set_alert(header.alert);
+  out.set_pulse(header.pulse);
   out.set_disturbed(header.disturbed);
   out.set_beside_bare_agent(header.beside_bare_agent);
 }
@@ -42,6 +43,7 @@ PushHeader DecodeHeader(const v1::PushHeader& header) {
   return {.dimension = header.dimension(),
           .window_since = header.window_since(),
           .alert = header.alert(),
+          .pulse = header.pulse(),
           .disturbed = header.disturbed(),
           .beside_bare_agent = header.beside_bare_agent()};
 }

@@ -11,12 +11,15 @@ def test_no_history_breaks_a_promise():
     tally = pushsum_json("chaos", "--seeds", 500)
     assert tally["failures"] == [] and tally["seeds"] == 500
     assert tally["verdicts_checked"] > 500 and tally["ended_split"] > 50
+    assert tally["answers_checked"] > 10_000
 
 
-@pytest.mark.parametrize("bug", ["ignore-epoch", "trust-agreement", "same-incarnation",
-                                 "single-doubles", "never-give-up"])
-def test_a_planted_bug_is_caught_and_its_seed_replays_it(bug):
-    done = pushsum("chaos", "--seeds", 500, "--plant", bug, code=1)
+@pytest.mark.parametrize("bug, seeds", [
+    ("ignore-epoch", 10), ("trust-agreement", 1500), ("same-incarnation", 30),
+    ("single-doubles", 500), ("never-give-up", 30), ("trust-own-bounds", 20), ("eager-input", 10),
+    ("stale-part", 10), ("lost-total", 50)])
+def test_a_planted_bug_is_caught_and_its_seed_replays_it(bug, seeds):
+    done = pushsum("chaos", "--seeds", seeds, "--plant", bug, code=1)
     seed, reason = re.match(r"seed (\d+): (.*)", done.stdout).groups()
     assert f"--seed {seed}" in done.stderr
     assert reason in pushsum("chaos", "--seed", seed, "--plant", bug, code=1).stdout
