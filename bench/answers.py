@@ -84,7 +84,8 @@ def kill_and_return(path: Path) -> tuple[float, float]:
 def recovery(folder: Path, repeats: int) -> Iterator[Row]:
     for mixing in MIXINGS:
         path = write_cluster(folder, range(8), loss=0.3, mixing=mixing)
-        death, back = map(statistics.median, zip(*(kill_and_return(path) for _ in range(repeats))))
+        runs = [kill_and_return(path) for _ in range(repeats)]
+        death, back = (statistics.median(times[k] for times in runs) for k in (0, 1))
         yield Row(f"survivors' answers after kill -9, {mixing}", death, "s", at_most=4)
         yield Row(f"everyone exact after the return, {mixing}", back, "s", at_most=3)
 
