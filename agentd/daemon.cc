@@ -37,6 +37,7 @@ Daemon::Daemon(AgentFlags flags, net::Security security)
 
 Daemon::~Daemon() {
   if (!server_) return;
+  loop_->Call([this] { answer_calls_->Stop(); });
   AnnounceLeaving();
   {
     const MutexLock lock(mutex_);
@@ -55,6 +56,7 @@ absl::Status Daemon::Start() {
                            StateKeeper::Open(flags_.state_dir, *setup));
   PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
   endpoint_ = setup->endpoint;
+  likeness_ = setup->likeness;
   input_file_ = FileWatch(setup->input_file);
   PUSHSUM_RETURN_IF_ERROR(Listen(*setup->task));
 
@@ -64,8 +66,10 @@ absl::Status Daemon::Start() {
   node_.emplace(transport_);
   node_->Begin(*std::move(setup));
   service_.AcceptStreams(*loop_);
+  answer_calls_.emplace(service_, *node_, *loop_);
   loop_->Start([this](Instant now) {
-    return released_ ? node_->Step(now) : Instant::max();
+    const Instant due = released_ ? node_->Step(now) : Instant::max();
+    return std::min(due, answer_calls_->Step(now));
   });
   return absl::OkStatus();
 }
@@ -116,15 +120,32 @@ absl::Status Daemon::Reload() {
     }
     PUSHSUM_RETURN_IF_ERROR(setup.status());
     PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
-    PUSHSUM_RETURN_IF_ERROR(SaveProgress());
-    PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
-    input_file_ = FileWatch(setup->input_file);
-    loop_->Call([&] {
-      node_->Begin(*std::move(setup));
-      input_warning_.clear();
-    });
-    return absl::OkStatus();
+    return setup->likeness == likeness_ ? KeepLife(*setup)
+                                        : ReplaceLife(*std::move(setup));
   }());
+}
+
+absl::Status Daemon::KeepLife(const Setup& setup) {
+  const std::span<const double> input = setup.task->input();
+  if (std::ranges::equal(input, keeper_.configured_input())) {
+    return absl::OkStatus();
+  }
+  return ChangeInput(input, /*configured=*/true);
+}
+
+absl::Status Daemon::ReplaceLife(Setup setup) {
+  PUSHSUM_RETURN_IF_ERROR(SaveProgress());
+  PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(setup));
+  input_file_ = FileWatch(setup.input_file);
+  const bool same_question = likeness_.question == setup.likeness.question;
+  likeness_ = setup.likeness;
+  loop_->Call([&] {
+    const Answer* last = node_->member().answer();
+    if (same_question && last != nullptr) setup.options.earlier_answer = *last;
+    node_->Begin(std::move(setup));
+    input_warning_.clear();
+  });
+  return absl::OkStatus();
 }
 
 absl::Status Daemon::SetInput(std::span<const double> input) {
@@ -134,14 +155,14 @@ absl::Status Daemon::SetInput(std::span<const double> input) {
 
 absl::Status Daemon::ChangeInput(std::span<const double> input,
                                  bool configured) {
-  // The task and its input change only while `mutex_` is held.
-  PUSHSUM_RETURN_IF_ERROR(node_->member().task().CheckInput(input));
+  absl::Status status;
+  loop_->Call([&] { status = CheckInput(input); });
+  PUSHSUM_RETURN_IF_ERROR(status);
   if (const absl::Status stored = keeper_.RememberInput(input, configured);
       !stored.ok()) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the input is unchanged: ", stored.message()));
   }
-  absl::Status status;
   loop_->Call([&] { status = node_->member().SetInput(input); });
   return status;
 }

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "agentd/answer_calls.h"
 #include "agentd/file_watch.h"
 #include "agentd/node.h"
 #include "agentd/service.h"
@@ -36,6 +37,11 @@ class Daemon {
   absl::Status SetInput(std::span<const double> input);
   v1::AgentStatus Status(bool with_evidence);
 
+  // What SetInput would say of it. Call on the loop.
+  absl::Status CheckInput(std::span<const double> input) {
+    return node_->member().task().CheckInput(input);
+  }
+
   // Watches the input file and saves progress. Returns how soon to call again.
   Duration DoChores();
 
@@ -45,6 +51,9 @@ class Daemon {
  private:
   absl::Status Listen(const Task& task);
   absl::Status CheckReloadable(const Setup& setup) const;
+  absl::Status KeepLife(const Setup& setup)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ReplaceLife(Setup setup) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status ChangeInput(std::span<const double> input, bool configured)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status ReadInputFile() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -61,6 +70,7 @@ class Daemon {
   // slow disk holds up no round.
   Mutex mutex_;
   StateKeeper keeper_ ABSL_GUARDED_BY(mutex_);
+  Likeness likeness_ ABSL_GUARDED_BY(mutex_);
   FileWatch input_file_ ABSL_GUARDED_BY(mutex_);
   Instant progress_saved_ ABSL_GUARDED_BY(mutex_){};
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
@@ -68,6 +78,7 @@ class Daemon {
   // These belong to the loop.
   net::GrpcTransport transport_;
   std::optional<Node> node_;
+  std::optional<AnswerCalls> answer_calls_;
   bool released_ = false;
   std::string input_warning_;
   std::string disk_warning_;

@@ -37,6 +37,7 @@ class Node {
   v1::AgentStatus Status(bool with_evidence) const;
 
   Member& member() { return *member_; }
+  const net::AgentNames& names() const { return names_; }
   uint64_t rounds_sent() const { return rounds_sent_; }
 
  private:

@@ -1,5 +1,8 @@
 #include "agentd/service.h"
 
+#include <optional>
+#include <utility>
+
 #include "agentd/daemon.h"
 #include "net/limits.h"
 #include "net/numbers.h"
@@ -8,7 +11,9 @@
 
 namespace pushsum::agentd {
 
-// One call of Agent.StreamInputs. It deletes itself when the call is over.
+// One call of Agent.StreamInputs. Taking an input may wait for the disk, so it
+// reads on meanwhile, and takes only the newest of those that have come. It
+// deletes itself when the call is over.
 class AgentService::InputStream {
  public:
   InputStream(AgentService& owner, Loop& loop) : owner_(owner), loop_(loop) {
@@ -29,33 +34,82 @@ class AgentService::InputStream {
                   ? absl::ResourceExhaustedError("too many streams of inputs")
                   : owner_.daemon_.security().RequireOperator(context_);
     owner_.AcceptStreams(loop_);
-    ReadNext();
+    Proceed();
   }
 
-  void ReadNext() {
-    if (status_.ok()) return reader_.Read(&input_, loop_.Tag(on_read_));
-    reader_.FinishWithError(net::ToGrpc(status_), loop_.Tag(on_finished_));
+  void Proceed() {
+    if (newest_ && !std::exchange(taking_, true)) {
+      being_taken_ = *std::exchange(newest_, std::nullopt);
+      loop_.Offload(
+          [this] {
+            outcome_of_taking_ =
+                owner_.daemon_.SetInput(net::AsSpan(being_taken_.values()));
+          },
+          on_taken_);
+    }
+    if (status_.ok() && !ended_) {
+      if (!std::exchange(reading_, true))
+        reader_.Read(&incoming_, loop_.Tag(on_read_));
+    } else if (!taking_ && !std::exchange(finishing_, true)) {
+      Finish();
+    }
   }
 
   void Read(bool ok) {
-    if (!ok) {
-      return reader_.Finish(taken_, grpc::Status::OK, loop_.Tag(on_finished_));
+    reading_ = false;
+    if (finishing_) return DeleteIfIdle();
+    ended_ = !ok;
+    if (ok)
+      status_.Update(
+          owner_.daemon_.CheckInput(net::AsSpan(incoming_.values())));
+    if (ok && status_.ok()) {
+      newest_ = std::move(incoming_);
+      taken_.set_count(taken_.count() + 1);
     }
-    // Taking an input may wait for the disk.
-    loop_.Offload([this] { status_ = owner_.Take(input_, taken_); }, on_taken_);
+    Proceed();
+  }
+
+  void Taken() {
+    taking_ = false;
+    status_.Update(outcome_of_taking_);
+    if (!outcome_of_taking_.ok()) newest_.reset();
+    Proceed();
+  }
+
+  void Finish() {
+    void* const tag = loop_.Tag(on_finished_);
+    if (status_.ok()) return reader_.Finish(taken_, grpc::Status::OK, tag);
+    reader_.FinishWithError(net::ToGrpc(status_), tag);
+  }
+
+  void Finished() {
+    finished_ = true;
+    DeleteIfIdle();
+  }
+
+  void DeleteIfIdle() {
+    if (finished_ && !reading_) delete this;
   }
 
   AgentService& owner_;
   Loop& loop_;
   grpc::ServerContext context_;
   grpc::ServerAsyncReader<v1::InputsTaken, v1::Input> reader_{&context_};
-  v1::Input input_;
+  v1::Input incoming_;
+  std::optional<v1::Input> newest_;
+  v1::Input being_taken_;
+  absl::Status outcome_of_taking_;
+  bool reading_ = false;
+  bool taking_ = false;
+  bool ended_ = false;  // The client has sent its last.
+  bool finishing_ = false;
+  bool finished_ = false;
   v1::InputsTaken taken_;
   absl::Status status_;
   Loop::Handler on_called_ = [this](bool ok) { Called(ok); };
   Loop::Handler on_read_ = [this](bool ok) { Read(ok); };
-  Loop::Handler on_taken_ = [this](bool /*ok*/) { ReadNext(); };
-  Loop::Handler on_finished_ = [this](bool /*ok*/) { delete this; };
+  Loop::Handler on_taken_ = [this](bool /*ok*/) { Taken(); };
+  Loop::Handler on_finished_ = [this](bool /*ok*/) { Finished(); };
 };
 
 void AgentService::AcceptStreams(Loop& loop) { new InputStream(*this, loop); }
@@ -72,13 +126,9 @@ grpc::Status AgentService::SetInput(grpc::ServerContext* context,
                                     const v1::Input* input,
                                     v1::InputsTaken* taken) {
   const absl::Status allowed = daemon_.security().RequireOperator(*context);
-  return net::ToGrpc(allowed.ok() ? Take(*input, *taken) : allowed);
-}
-
-absl::Status AgentService::Take(const v1::Input& input,
-                                v1::InputsTaken& taken) {
-  taken.set_count(taken.count() + 1);
-  return daemon_.SetInput(net::AsSpan(input.values()));
+  if (!allowed.ok()) return net::ToGrpc(allowed);
+  taken->set_count(1);
+  return net::ToGrpc(daemon_.SetInput(net::AsSpan(input->values())));
 }
 
 }  // namespace pushsum::agentd

@@ -12,10 +12,15 @@ namespace pushsum::agentd {
 
 class Daemon;
 
+using AgentServiceBase = v1::Agent::WithAsyncMethod_StreamInputs<
+    v1::Agent::WithAsyncMethod_GetAnswer<
+        v1::Agent::WithAsyncMethod_WatchAnswers<v1::Agent::Service>>>;
+
+// AnswerCalls serves the two calls for answers.
+//
 // Streams of inputs are read on the loop. A thread that waited on one would
 // poll every socket, and then have to wake the loop for each push.
-class AgentService final
-    : public v1::Agent::WithAsyncMethod_StreamInputs<v1::Agent::Service> {
+class AgentService final : public AgentServiceBase {
  public:
   explicit AgentService(Daemon& daemon) : daemon_(daemon) {}
 
@@ -31,8 +36,6 @@ class AgentService final
 
  private:
   class InputStream;
-
-  absl::Status Take(const v1::Input& input, v1::InputsTaken& taken);
 
   Daemon& daemon_;
   size_t streams_ = 0;

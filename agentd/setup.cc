@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "agentd/signature.h"
 #include "config/file/reader.h"
 #include "config/task/describe_task.h"
 #include "config/task/make_task.h"
@@ -55,6 +56,8 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   ApplyFlags(flags, own, cluster.task);
 
   Setup setup;
+  // First, so that data that change while they are read count as changed later.
+  setup.likeness.signature = SignatureOf(cluster, *self);
   PUSHSUM_ASSIGN_OR_RETURN(
       setup.task,
       config::MakeTask(cluster, *self, net::MakeCostDialer(security)));
@@ -70,6 +73,10 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.input_file = own.input_file;
   setup.out_links = OutLinksOf(cluster, *self);
   setup.options.agent = std::move(config::WireAgents(cluster)[*self]);
+  setup.likeness.out_links = setup.out_links;
+  setup.likeness.question = absl::StrCat(
+      setup.cluster, "\n", setup.task_line, "\n", setup.task->dimension(), " ",
+      static_cast<int>(cluster.protocol.mixing));
   return setup;
 }
 

@@ -34,6 +34,17 @@ struct OutLink {
   bool operator==(const OutLink&) const = default;
 };
 
+// What a reload compares, to decide how much of the present life can stay.
+struct Likeness {
+  // If this is the same, so is the meaning of an answer.
+  std::string question;
+  // If these are the same too, there is no need for a new life.
+  std::string signature;
+  std::vector<OutLink> out_links;
+
+  bool operator==(const Likeness&) const = default;
+};
+
 struct Setup {
   std::string cluster;
   std::string task_line;  // Compared with that of every message.
@@ -44,6 +55,7 @@ struct Setup {
   std::vector<OutLink> out_links;
   MemberOptions options;
   std::unique_ptr<Task> task;
+  Likeness likeness;
 };
 
 // kNotFound if the file is good but does not list this agent.

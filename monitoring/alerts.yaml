@@ -38,6 +38,17 @@ groups:
         annotations:
           summary: Nothing comes over {{ $labels.sender }} -> {{ $labels.recipient }} in cluster {{ $labels.cluster }}.
 
+      # The age of an answer would not do here, since it also grows while nothing changes.
+      - alert: PushsumAnswerOverdue
+        expr: >
+          max by (cluster)
+          (pushsum_cluster_answer_wait_seconds or pushsum_agent_answer_wait_seconds) > 60
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: Cluster {{ $labels.cluster }} has waited {{ $value | humanizeDuration }} for its next answer.
+          description: Its agents serve their last answer meanwhile. Run `pushsum status` for the cause.
+
       # Without the coordinator, the first three alerts cannot fire.
       - alert: PushsumScrapeFailing
         expr: up{job=~"pushsum.*"} == 0

@@ -80,6 +80,31 @@ tests:
             exp_annotations: {summary: Nothing comes over a -> d in cluster farm.}
       - {alertname: PushsumLinkSilent, eval_time: 6m}
 
+  - name: overdue answers, seen by an agent or by the coordinator; an old answer at rest is fine
+    interval: 1m
+    input_series:
+      - series: 'pushsum_agent_answer_wait_seconds{cluster="farm", agent="shed"}'
+        values: 0 65 0 30 90 150 0
+      - series: 'pushsum_agent_answer_wait_seconds{cluster="farm", agent="barn"}'
+        values: 0 0 0 0 0 0 0
+      - {series: 'pushsum_cluster_answer_wait_seconds{cluster="mill"}', values: 0 0 0 60 120 180 0}
+      - {series: 'pushsum_agent_answer_wait_seconds{cluster="lab", agent="a"}', values: 0x6}
+      - {series: 'pushsum_agent_answer_age_seconds{cluster="lab", agent="a"}', values: 600+60x6}
+    alert_rule_test:
+      - {alertname: PushsumAnswerOverdue, eval_time: 1m}
+      - alertname: PushsumAnswerOverdue
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {cluster: farm, severity: warning}
+            exp_annotations:
+              summary: Cluster farm has waited 2m 30s for its next answer.
+              description: Its agents serve their last answer meanwhile. Run `pushsum status` for the cause.
+          - exp_labels: {cluster: mill, severity: warning}
+            exp_annotations:
+              summary: Cluster mill has waited 3m 0s for its next answer.
+              description: Its agents serve their last answer meanwhile. Run `pushsum status` for the cause.
+      - {alertname: PushsumAnswerOverdue, eval_time: 6m}
+
   - name: scrape failing
     interval: 1m
     input_series:

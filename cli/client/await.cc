@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <thread>
 
 #include "cli/output/progress.h"
 #include "config/text/values.h"
@@ -19,6 +20,11 @@ bool IsCut(const v1::ClusterStatus& status) {
   });
 }
 
+bool IsAwaited(const v1::ClusterStatus& status, const AwaitFlags& flags) {
+  return status.state() == v1::STATE_CONVERGED ||
+         (flags.partial && status.state() == v1::STATE_PARTIAL);
+}
+
 }  // namespace
 
 void AwaitFlags::AddTo(Command& command) {
@@ -29,8 +35,7 @@ void AwaitFlags::AddTo(Command& command) {
 absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
                          const std::atomic<bool>* cancelled) {
   const auto answered = [&](const v1::ClusterStatus& status) {
-    return status.state() == v1::STATE_CONVERGED ||
-           (flags.partial && status.state() == v1::STATE_PARTIAL);
+    return IsAwaited(status, flags);
   };
   const auto make_whole = [&](v1::ClusterStatus& status) -> absl::Status {
     if (flags.result.max_coordinates() == 0 && IsCut(status)) {
@@ -71,6 +76,38 @@ absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
   PUSHSUM_RETURN_IF_ERROR(fetched);
   PUSHSUM_RETURN_IF_ERROR(ShowResult(*last, flags.result));
   return answered(*last) ? absl::OkStatus() : NotConverged(*last, limit);
+}
+
+absl::Status AwaitAgent(const AgentClient& agent, const AwaitFlags& flags) {
+  const Instant deadline = Now() + flags.timeout;
+  const std::string limit = config::FormatDuration(flags.timeout);
+  // The agent may not have heard yet of a change that was just made elsewhere.
+  v1::AnswerRequest fresh;
+  fresh.set_fresh(true);
+  fresh.set_max_coordinates(1);
+  absl::Status heard = agent.GetAnswer(fresh, flags.timeout).status();
+  while (true) {
+    PUSHSUM_ASSIGN_OR_RETURN(const v1::ClusterStatus view,
+                             agent.View(flags.result.max_coordinates()));
+    const bool stalled = view.state() == v1::STATE_STALLED;
+    const bool answered = heard.ok() && IsAwaited(view, flags);
+    // A stall that is not hopeless may pass, as when an agent comes back.
+    const bool may_pass = stalled || view.agents(0).has_answer();
+    const bool failed =
+        !heard.ok() && !(absl::IsFailedPrecondition(heard) && may_pass);
+    if (answered || failed || view.hopeless() || Now() >= deadline) {
+      // An earlier answer must not be shown as if it were the awaited one.
+      if (!heard.ok() && IsAwaited(view, flags)) return heard;
+      PUSHSUM_RETURN_IF_ERROR(ShowAgentView(view, flags.result));
+      if (answered) return absl::OkStatus();
+      return failed && !view.hopeless() ? heard : NotConverged(view, limit);
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    if (heard.ok()) continue;
+    const absl::Status again =
+        agent.GetAnswer(fresh, deadline - Now()).status();
+    if (!absl::IsDeadlineExceeded(again)) heard = again;
+  }
 }
 
 }  // namespace pushsum::cli

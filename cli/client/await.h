@@ -5,6 +5,7 @@
 
 #include <atomic>
 
+#include "cli/client/agent_client.h"
 #include "cli/client/client.h"
 #include "cli/output/result.h"
 
@@ -22,6 +23,9 @@ struct AwaitFlags {
 // and then the result. Fails unless it converged.
 absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
                          const std::atomic<bool>* cancelled = nullptr);
+
+// The same for one agent's view, once that rests on inputs read after the call.
+absl::Status AwaitAgent(const AgentClient& agent, const AwaitFlags& flags);
 
 }  // namespace pushsum::cli
 

@@ -73,6 +73,7 @@ class Client {
   absl::Status Explain(const net::Destination& destination,
                        const grpc::Status& status) const;
 
+  const net::Security& security() const { return security_; }
   const net::Destination& coordinator() const { return coordinator_; }
 
   Client(net::Destination coordinator, net::Security security)

@@ -14,6 +14,7 @@ void AddUp(Command& program);
 void AddStatus(Command& program);
 void AddWatch(Command& program);
 void AddWait(Command& program);
+void AddAnswer(Command& program);
 void AddSet(Command& program);
 void AddFault(Command& program);
 void AddReload(Command& program);

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "absl/strings/str_split.h"
-#include "cli/client/client.h"
+#include "cli/client/agent_client.h"
 #include "cli/commands/commands.h"
 #include "cli/output/text.h"
 #include "config/file/reader.h"
@@ -19,9 +19,8 @@ namespace {
 
 struct SetFlags {
   ClientFlags client;
-  std::string agent;
+  AgentChoice agent;
   std::vector<std::string> values;
-  std::string address;
   bool json = false;
 };
 
@@ -57,41 +56,26 @@ absl::StatusOr<v1::InputsTaken> StreamFromStandardInput(
   return taken;
 }
 
-// Inputs go straight to the agent: the coordinator only says where it is.
-absl::StatusOr<net::Destination> Locate(const Client& client,
-                                        const SetFlags& flags) {
-  net::Destination agent{flags.address, net::Identity::Agent(flags.agent)};
-  if (flags.address.empty()) {
-    PUSHSUM_ASSIGN_OR_RETURN(const v1::ClusterStatus status, client.Status(1));
-    PUSHSUM_ASSIGN_OR_RETURN(agent, FindAgent(status, flags.agent));
-  }
-  v1::StatusRequest request;
-  request.set_max_coordinates(1);
-  PUSHSUM_ASSIGN_OR_RETURN(
-      const v1::AgentStatus found,
-      client.Call(agent, &v1::Agent::Stub::GetStatus, request));
-  if (found.id() == flags.agent) return agent;
-  return config::Invalid(agent.address, " is agent ",
-                         config::Quoted(found.id()), ", not ",
-                         config::Quoted(flags.agent));
-}
-
 absl::Status SetInput(const SetFlags& flags) {
+  if (flags.agent.id.empty()) return config::Invalid("the agent's id is empty");
   const bool streaming = flags.values == std::vector<std::string>{"-"};
   v1::Input input;
   if (!streaming) {
     PUSHSUM_ASSIGN_OR_RETURN(input, ParseInput(flags.values));
   }
-  PUSHSUM_ASSIGN_OR_RETURN(const Client client, Client::Open(flags.client));
-  PUSHSUM_ASSIGN_OR_RETURN(const net::Destination agent, Locate(client, flags));
+  // Inputs go straight to the agent: the coordinator only says where it is.
+  PUSHSUM_ASSIGN_OR_RETURN(const AgentClient opened,
+                           AgentClient::Open(flags.client, flags.agent));
+  const Client& client = opened.client();
+  const net::Destination& agent = opened.agent();
   PUSHSUM_ASSIGN_OR_RETURN(
       const v1::InputsTaken taken,
       streaming ? StreamFromStandardInput(client, agent)
                 : client.Call(agent, &v1::Agent::Stub::SetInput, input));
   Print(flags.json
-            ? net::ToText({{"id", flags.agent}, {"inputs", taken.count()}}) +
+            ? net::ToText({{"id", flags.agent.id}, {"inputs", taken.count()}}) +
                   "\n"
-            : config::Concat(flags.agent, " took ",
+            : config::Concat(flags.agent.id, " took ",
                              Counted(taken.count(), "input"), "\n"));
   return absl::OkStatus();
 }
@@ -105,12 +89,11 @@ void AddSet(Command& program) {
       "pushsum set robot3 1.5 -0.25\n"
       "read-sensor | pushsum set north - --address 127.0.0.1:7400");
   auto flags = std::make_shared<SetFlags>();
-  command.Argument("AGENT", flags->agent, "The agent's id");
+  command.Argument("AGENT", flags->agent.id, "The agent's id");
   command.Arguments("VALUE", flags->values,
                     "One number for each coordinate, or - to read an input "
                     "from each line of standard input");
-  command.Option("--address HOST:PORT", flags->address,
-                 "The agent's address, where there is no coordinator to ask");
+  flags->agent.AddTo(command);
   command.Flag("--json", flags->json, "Print one JSON object");
   flags->client.AddTo(command);
   command.Action([=] { return SetInput(*flags); });

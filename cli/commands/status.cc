@@ -43,12 +43,22 @@ absl::Status Watch(const WatchFlags& flags) {
 void AddStatus(Command& program) {
   Command command = program.Sub(
       "status", "Show a running cluster as it is now",
-      "pushsum status\npushsum status --json --coordinator hub.lan:7300");
+      "pushsum status\npushsum status --json --coordinator hub.lan:7300\n"
+      "pushsum status --address 127.0.0.1:7400");
   auto connection = std::make_shared<ClientFlags>();
   auto result = std::make_shared<ResultFlags>();
   result->AddTo(command);
+  auto choice = std::make_shared<AgentChoice>();
+  choice->AddTo(command);
   connection->AddTo(command);
   command.Action([=]() -> absl::Status {
+    if (!choice->address.empty()) {
+      PUSHSUM_ASSIGN_OR_RETURN(const AgentClient agent,
+                               AgentClient::Open(*connection, *choice));
+      PUSHSUM_ASSIGN_OR_RETURN(const v1::ClusterStatus view,
+                               agent.View(result->max_coordinates()));
+      return ShowAgentView(view, *result);
+    }
     PUSHSUM_ASSIGN_OR_RETURN(const Client client, Client::Open(*connection));
     PUSHSUM_ASSIGN_OR_RETURN(const v1::ClusterStatus status,
                              client.Status(result->max_coordinates()));
@@ -72,14 +82,21 @@ void AddWait(Command& program) {
   Command command = program.Sub(
       "wait", "Wait until a running cluster has converged, and show it",
       "pushsum wait\npushsum set north 25 && pushsum wait --timeout 10s "
-      "--json");
+      "--json\npushsum wait --address 127.0.0.1:7400");
   auto connection = std::make_shared<ClientFlags>();
   auto flags = std::make_shared<AwaitFlags>();
   flags->AddTo(command);
   command.Flag("--partial", flags->partial,
                "Also accept an answer for the agents that are left");
+  auto choice = std::make_shared<AgentChoice>();
+  choice->AddTo(command);
   connection->AddTo(command);
   command.Action([=]() -> absl::Status {
+    if (!choice->address.empty()) {
+      PUSHSUM_ASSIGN_OR_RETURN(const AgentClient agent,
+                               AgentClient::Open(*connection, *choice));
+      return AwaitAgent(agent, *flags);
+    }
     PUSHSUM_ASSIGN_OR_RETURN(const Client client, Client::Open(*connection));
     return AwaitAnswer(client, *flags);
   });

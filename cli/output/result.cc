@@ -177,6 +177,43 @@ absl::Status ShowResult(const v1::ClusterStatus& status,
                               : SaveEstimate(status, flags.output);
 }
 
+absl::Status ShowAgentView(const v1::ClusterStatus& view,
+                           const ResultFlags& flags) {
+  const v1::AgentStatus& agent = view.agents(0);
+  if (flags.json) {
+    net::Json json = net::ToJson(view);
+    json.erase("spread");
+    json["id"] = agent.id();
+    json["answer"] =
+        agent.has_answer() ? net::ToJson(agent.answer()) : net::Json();
+    Print(net::ToText(json) + "\n");
+  } else {
+    Print(DescribeStatus(view));
+    if (agent.has_answer() && Answer(view).empty()) {
+      Print("\nlast answer: " + DescribeAnswer(agent.answer()) + "\n");
+    }
+  }
+  return flags.output.empty() ? absl::OkStatus()
+                              : SaveEstimate(view, flags.output);
+}
+
+std::string DescribeAnswer(const v1::Answer& answer) {
+  std::string line = FormatVector(net::AsSpan(answer.values()), 10, 16) + "  ";
+  if (answer.has_allocation()) {
+    absl::StrAppendFormat(&line, "allocation %.10g, ", answer.allocation());
+  }
+  absl::StrAppendFormat(&line, "%s, %s, answer %d, %.1fs old",
+                        net::StateName(answer.state()),
+                        Counted(answer.members(), "member"), answer.sequence(),
+                        answer.age_seconds());
+  const std::vector<std::string> missing(answer.missing().begin(),
+                                         answer.missing().end());
+  if (!missing.empty()) line += "; missing: " + Printable(ListNames(missing));
+  if (answer.state() == v1::STATE_STALLED)
+    line += "; " + Printable(answer.reason());
+  return line;
+}
+
 absl::Status NotConverged(const v1::ClusterStatus& status,
                           const std::string& limit) {
   return absl::AbortedError(

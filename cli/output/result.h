@@ -35,6 +35,13 @@ std::string Headline(const v1::ClusterStatus& status);
 absl::Status ShowResult(const v1::ClusterStatus& status,
                         const ResultFlags& flags);
 
+// The same for one agent's view, which AgentClient::View makes.
+absl::Status ShowAgentView(const v1::ClusterStatus& view,
+                           const ResultFlags& flags);
+
+// One line, such as "20.875  converged, 8 members, answer 12, 0.4s old".
+std::string DescribeAnswer(const v1::Answer& answer);
+
 // The error of a command that was to end with an answer, and did not.
 absl::Status NotConverged(const v1::ClusterStatus& status,
                           const std::string& limit);

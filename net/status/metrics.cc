@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "net/numbers.h"
 #include "net/status/codec.h"
 #include "prometheus/text_serializer.h"
 
 namespace pushsum::net {
 namespace {
 
-constexpr int kExportedCoordinates = 8;
+constexpr size_t kExportedCoordinates = 8;
 
 using MetricLabels = std::vector<prometheus::ClientMetric::Label>;
 
@@ -54,17 +55,42 @@ MetricLabels LinkLabels(const Link& link) {
   return {{"sender", link.sender()}, {"recipient", link.recipient()}};
 }
 
+void ExposeState(v1::State current, Exposition& out) {
+  for (const v1::State state : {v1::STATE_CONVERGING, v1::STATE_CONVERGED,
+                                v1::STATE_PARTIAL, v1::STATE_STALLED}) {
+    out.Add("state", "1 for the present state.", current == state,
+            {{"state", StateName(state)}});
+  }
+}
+
+void ExposeCoordinates(std::string_view name, const char* help,
+                       std::span<const double> values, Exposition& out) {
+  for (size_t c = 0; c < std::min(values.size(), kExportedCoordinates); ++c) {
+    out.Add(name, help, values[c], {{"coordinate", absl::StrCat(c)}});
+  }
+}
+
+void ExposeProof(const v1::AgentStatus& status, Exposition& out) {
+  ExposeState(status.state(), out);
+  ExposeCoordinates("ratio", "What its own rounds of gossip have arrived at.",
+                    AsSpan(status.ratio()), out);
+  out.Add("answer_wait_seconds", "Time spent waiting for the next answer.",
+          status.waiting_seconds());
+  if (!status.has_answer()) return;
+  out.Add("answer_sequence", "Rises with each answer.",
+          status.answer().sequence());
+  out.Add("answer_age_seconds", "Time since the latest answer was proved.",
+          status.answer().age_seconds());
+}
+
 template <typename Status>
 void ExposeAnswer(const Status& status, Exposition& out) {
   out.Add("members", "Agents whose inputs the estimate covers.",
           status.members());
   out.Add("missing_agents", "Agents of the cluster file that are missing.",
           status.missing_size());
-  const int shown = std::min(status.estimate_size(), kExportedCoordinates);
-  for (int c = 0; c < shown; ++c) {
-    out.Add("estimate", "The first coordinates of the estimate.",
-            status.estimate(c), {{"coordinate", absl::StrCat(c)}});
-  }
+  ExposeCoordinates("estimate", "The first coordinates of the estimate.",
+                    AsSpan(status.estimate()), out);
   if (status.has_objective()) {
     out.Add("objective", "The global objective.", status.objective());
   }
@@ -129,6 +155,7 @@ std::string FormatMetrics(const v1::AgentStatus& status) {
   out.Add("failed", "1 if it reports that there will be no answer.",
           !status.failure().empty());
   ExposeAnswer(status, out);
+  ExposeProof(status, out);
   if (status.has_allocation()) {
     out.Add("allocation", "Its own output in a dispatch.", status.allocation());
   }
@@ -146,20 +173,21 @@ std::string FormatMetrics(const v1::ProxyStatus& status) {
 
 std::string FormatMetrics(const v1::ClusterStatus& status) {
   Exposition out("pushsum_cluster_", {{"cluster", status.name()}});
-  for (const v1::State state : {v1::STATE_CONVERGING, v1::STATE_CONVERGED,
-                                v1::STATE_PARTIAL, v1::STATE_STALLED}) {
-    out.Add("state", "1 for the state that the cluster is in.",
-            status.state() == state, {{"state", StateName(state)}});
-  }
+  ExposeState(status.state(), out);
   out.Add("rounds", "The most rounds that any agent has run.", status.rounds());
   out.Add("spread_ratio", "The widest relative gap between two estimates.",
           status.spread());
   out.Add("tolerance_ratio", "The task's tolerance.", status.tolerance());
   ExposeAnswer(status, out);
+  double longest_wait = 0;
   for (const v1::AgentStatus& agent : status.agents()) {
+    longest_wait = std::max(longest_wait, agent.waiting_seconds());
     out.Add("agent_up", "1 if the agent answers the coordinator.", agent.up(),
             {{"agent", agent.id()}});
   }
+  out.Add("answer_wait_seconds",
+          "The longest that any agent has been waiting for the next answer.",
+          longest_wait);
   for (const v1::LinkStatus& link : status.links()) {
     // Only its recipient knows anything of a link.
     if (link.state() == v1::LINK_STATE_UNSPECIFIED) continue;

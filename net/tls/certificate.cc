@@ -202,6 +202,13 @@ bool KeyMatches(const Certificate& certificate, const PrivateKey& key) {
   return matches;
 }
 
+std::optional<Identity> AgentOf(const Certificate& certificate) {
+  for (const std::string& name : DnsNames(certificate.get())) {
+    if (auto agent = Identity::AgentNamed(name)) return agent;
+  }
+  return std::nullopt;
+}
+
 std::time_t ValidUntil(const Certificate& certificate) {
   return ToUnixTime(X509_get0_notAfter(certificate.get()));
 }

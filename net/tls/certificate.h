@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <ctime>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,9 @@ std::string ToPem(const Certificates& certificates);
 std::string ToPem(const PrivateKey& key);
 
 bool KeyMatches(const Certificate& certificate, const PrivateKey& key);
+
+// The first agent that the certificate names, whether or not it is sound.
+std::optional<Identity> AgentOf(const Certificate& certificate);
 
 std::time_t ValidUntil(const Certificate& certificate);
 

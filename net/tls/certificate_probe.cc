@@ -103,16 +103,30 @@ std::string ProbePeer(const std::string& address, const Identity& peer,
                    : ", which " + ours);
 }
 
+// For a thread of its own. OpenSSL writes to the socket without MSG_NOSIGNAL.
+void BlockBrokenPipe() {
+  sigset_t broken_pipe;
+  sigemptyset(&broken_pipe);
+  sigaddset(&broken_pipe, SIGPIPE);
+  pthread_sigmask(SIG_BLOCK, &broken_pipe, nullptr);
+}
+
 }  // namespace
+
+std::optional<Identity> Prober::AgentAt(const std::string& address) const {
+  const auto look = [&] {
+    BlockBrokenPipe();
+    const Descriptor line = ConnectForProbe(address);
+    return line.valid() ? ShakeHands(line, own_).chain : Certificates();
+  };
+  const Certificates chain = std::async(std::launch::async, look).get();
+  return chain.empty() ? std::nullopt : AgentOf(chain[0]);
+}
 
 std::future<std::string> Prober::Begin(const std::string& address,
                                        const Identity& peer) const {
   return std::async(std::launch::async, [this, address, peer] {
-    // OpenSSL writes to the socket without MSG_NOSIGNAL.
-    sigset_t broken_pipe;
-    sigemptyset(&broken_pipe);
-    sigaddset(&broken_pipe, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &broken_pipe, nullptr);
+    BlockBrokenPipe();
     return ProbePeer(address, peer, own_);
   });
 }

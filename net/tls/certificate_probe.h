@@ -28,6 +28,9 @@ class Prober {
   std::string Diagnose(const std::string& address, const Identity& peer,
                        bool wait);
 
+  // The agent that the certificate at this address claims to be.
+  std::optional<Identity> AgentAt(const std::string& address) const;
+
  private:
   struct Finding {
     std::string text;

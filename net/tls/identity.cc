@@ -34,7 +34,16 @@ std::string DnsLabel(const std::string& id) {
 
 }  // namespace
 
+std::optional<Identity> Identity::AgentNamed(
+    std::string_view certificate_name) {
+  constexpr std::string_view kSuffix = ".agent.pushsum";
+  if (!certificate_name.ends_with(kSuffix)) return std::nullopt;
+  certificate_name.remove_suffix(kSuffix.size());
+  return Identity{Role::kAgent, std::string(certificate_name), true};
+}
+
 std::string Identity::CertificateName() const {
+  if (is_label) return agent + ".agent.pushsum";
   return absl::StrCat(role == Role::kAgent ? DnsLabel(agent) + "." : "",
                       RoleName(role), ".pushsum");
 }
@@ -44,8 +53,9 @@ std::string Identity::FileStem() const {
 }
 
 std::string Identity::Describe() const {
-  return role == Role::kAgent ? "agent " + agent
-                              : absl::StrCat("the ", RoleName(role));
+  return role == Role::kAgent && !agent.empty()
+             ? "agent " + agent
+             : absl::StrCat("the ", RoleName(role));
 }
 
 }  // namespace pushsum::net

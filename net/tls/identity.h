@@ -4,7 +4,9 @@
 #define PUSHSUM_NET_TLS_IDENTITY_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace pushsum::net {
@@ -19,6 +21,9 @@ struct Identity {
   static Identity Coordinator() { return {Role::kCoordinator, ""}; }
   static Identity Operator() { return {Role::kOperator, ""}; }
 
+  // The agent whose CertificateName this is, if it is an agent's.
+  static std::optional<Identity> AgentNamed(std::string_view certificate_name);
+
   // The DNS name that its certificate must list among its alternative names:
   // "north.agent.pushsum", "proxy.pushsum". It is never looked up.
   std::string CertificateName() const;
@@ -32,7 +37,9 @@ struct Identity {
   bool operator==(const Identity&) const = default;
 
   Role role;
-  std::string agent;
+  std::string agent;  // Its id, or empty if that is not known.
+  // `agent` is as in its certificate, which has a hash for an unusual id.
+  bool is_label = false;
 };
 
 }  // namespace pushsum::net

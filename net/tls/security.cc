@@ -86,6 +86,11 @@ std::string Security::Diagnose(const std::string& address, const Identity& peer,
   return prober_ ? prober_->Diagnose(address, peer, wait) : "";
 }
 
+Identity Security::AgentAt(const std::string& address) const {
+  const Identity unknown = Identity::Agent("");
+  return tls() ? prober_->AgentAt(address).value_or(unknown) : unknown;
+}
+
 absl::Status Security::CheckListen(const std::string& address) const {
   if (tls() || insecure_ || IsLoopback(address)) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(

@@ -85,6 +85,10 @@ class Security {
   std::string Diagnose(const std::string& address, const Identity& peer,
                        bool wait) const;
 
+  // Whom to expect at an address where any agent will do. Under TLS this asks
+  // for its certificate, which the connection that follows then verifies.
+  Identity AgentAt(const std::string& address) const;
+
  private:
   struct Keys;
 

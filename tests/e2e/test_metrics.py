@@ -65,6 +65,10 @@ def test_every_daemon_passes_promtool_and_tells_the_truth(up, tmp_path):
 
     assert agent.values("agent_estimate", agent=odd, coordinate="1") == pytest.approx([20])
     assert agent.values("agent_members") == [2]
+    assert agent.values("agent_ratio") == pytest.approx([1.5, 20])
+    assert sum(agent.values("agent_state")) == 1
+    assert agent.values("agent_answer_sequence")[0] >= 1
+    assert 0 < agent.values("agent_answer_age_seconds")[0] < 150
     assert agent.values("agent_link_missed_total", sender=plain)[0] > 0
     assert agent.values("agent_refused_total") == [0] * 8
     assert "# TYPE pushsum_agent_rounds_total counter" in agent.text
@@ -96,6 +100,23 @@ def test_the_rules_and_the_manual_name_real_metrics_which_show_trouble(up, clust
     assert used and used <= served
     manual = (ROOT / "docs/monitoring.md").read_text()
     assert not [name for name in served if f"`{name.split('_', 2)[2]}`" not in manual]
+
+
+def test_the_wait_for_an_answer_grows_until_it_comes(up, cluster_file):
+    cluster = up(cluster_file(agents=agents_of([1, 2]), faults={"loss": 0},
+                              topology={"kind": "ring", "membership": "fixed"}))
+    cluster.wait()
+
+    def waits():
+        coordinator, _, _, agent = scrape_all(cluster)
+        return (coordinator.values("cluster_answer_wait_seconds")
+                + agent.values("agent_answer_wait_seconds"))
+    cluster.run("fault", "partition", "a0")
+    cluster.run("set", "a0", 5)
+    eventually(lambda: min(waits()) > 0.3)
+    assert Scrape(cluster.agents["a0"]["metrics"]).values("agent_state", state="converged") == [0]
+    cluster.run("fault", "heal")
+    eventually(lambda: waits() == [0, 0])
 
 
 def test_a_dispatch_adds_its_own_metrics(up, cluster_file):

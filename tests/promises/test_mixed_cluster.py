@@ -96,3 +96,27 @@ def test_the_released_command_steers_current_agents(daemons, released, version):
     cluster.json("fault", "heal")
     cluster.json("reload")
     assert_mean(cluster, [8, *INPUTS[1:]])
+
+
+@both_memberships
+def test_agents_say_that_they_have_no_answer_until_the_last_upgrade(daemons, released, membership):
+    cluster = daemons(INPUTS, topology={"kind": "ring", "membership": membership})
+    cluster.start_all(BIN, a0=released)
+    assert_mean(cluster, INPUTS)
+    for command, name in [("answer", "a0"), ("answer", "a2"), ("wait", "a0"), ("wait", "a3")]:
+        done = program("pushsum", command, "--address", cluster.addresses[name], code=1)
+        assert "version 0.1" in done.stderr
+    assert [agent.get("answer") for agent in cluster.json("status")["agents"]] == [None] * 4
+    cluster.replace("a0", BIN)
+    assert cluster.json("answer", "a2")["values"] == pytest.approx([mean(INPUTS)], rel=1e-9)
+
+
+def test_a_released_agent_joins_agents_whose_heartbeats_have_no_sums(daemons, released):
+    cluster = daemons(INPUTS, topology={"kind": "complete", **QUICK})
+    cluster.start_all(BIN)
+    assert_mean(cluster, INPUTS)
+    cluster.stop("a0")
+    cluster.until(lambda status: status["state"] == "partial" and all(
+        agent["at_rest"] for agent in status["agents"][1:]))
+    cluster.start("a0", released)
+    assert_estimates(cluster.json("wait", "--timeout", "20s"), mean(INPUTS))
