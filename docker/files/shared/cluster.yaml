@@ -11,7 +11,6 @@ agents:
 topology:
   membership: heal
   heartbeat: "125ms"
-  give-up: "12s"
   links:
     - north -> south
     - north -> east
