@@ -12,7 +12,7 @@ from served import answer_of, await_heartbeats, await_rest, feeding, peer, watch
 both_mixings = pytest.mark.parametrize("mixing", ["gossip", "tree"])
 both_memberships = pytest.mark.parametrize("membership", ["heal", "fixed"])
 QUICK = {"heartbeat": "20ms", "give-up": "1s"}
-PARTIAL, STALLED = 3, 4
+STALLED = 4
 
 
 def assert_within(values, low, high):
@@ -145,20 +145,29 @@ def test_a_reload_looks_at_the_contents_of_the_data(up, cluster_file, tmp_path):
 
 
 @both_mixings
-def test_a_slow_link_does_not_bring_a_departed_agent_back(up, cluster_file, mixing):
+@both_memberships
+def test_a_slow_link_does_not_bring_a_departed_agent_back(up, cluster_file, mixing, membership):
+    # Gossip over such a link would take a minute to reach the default tolerance.
     cluster = up(cluster_file(
-        agents=agents_of([20, 21, 22, 23]), task={"mixing": mixing},
-        topology={"kind": "complete", "heartbeat": "50ms", "give-up": "1s"},
+        agents=agents_of([20, 21, 22, 23]), task={"mixing": mixing, "tolerance": 1e-2},
+        topology={"kind": "complete", "membership": membership, "heartbeat": "50ms",
+                  "give-up": "1s"},
         faults={"links": {"a0 -> a1": {"delay": "1500ms"}}}))
-    cluster.wait()
+    cluster.until("converged", lambda status: all(link["received"] for link in status["links"]))
     cluster.kill("a3", signal.SIGTERM)
-    rest = ["a0", "a1", "a2"]
-    cluster.until("partial", lambda status: all(a["members"] == 3 for a in status["agents"][:3]))
-    await_rest(cluster, rest)
-    with watching(cluster, rest) as (statuses, values):
-        await_heartbeats(cluster, "a1", 80)
-    assert {status.state for status in statuses} == {PARTIAL}
-    assert_among(values, 21)
+    state, average = ("partial", 21) if membership == "heal" else ("stalled", 21.5)
+    cluster.until(state, lambda status: all(
+        agent.get("state") == state for agent in status["agents"][:3]))
+
+    def still_in_that_state_after_six_seconds():
+        status = cluster.status()
+        assert status["state"] == state and "a3" in status["reason"]
+        return status["agents"][0]["answer"]["age_seconds"] > age + 6
+    age = answer_of(cluster, "a0")["age_seconds"]
+    with watching(cluster, ["a0", "a1", "a2"]) as (statuses, values):
+        eventually(still_in_that_state_after_six_seconds)
+    assert len({(status.state, status.epoch) for status in statuses}) == 1
+    assert values == pytest.approx([average] * len(values), rel=1e-2)
 
 
 @both_memberships
