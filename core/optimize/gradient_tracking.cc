@@ -19,6 +19,32 @@ constexpr double kMomentum = 0.8;
 constexpr double kInertia = 1.5;
 constexpr double kBrake = 0.3;
 
+// A trial moves the estimate by this many tolerances.
+constexpr double kTrialTolerances = 1e4;
+constexpr size_t kMostTrials = 3;
+
+// A point well inside the set, from which every direction is open.
+std::vector<double> RandomPointIn(const FeasibleSet& set,
+                                  std::span<const double> near, double reach) {
+  Random random(1);
+  std::vector<double> point;
+  for (const double centre : near) {
+    const double u = random.Uniform();
+    if (set.kind == FeasibleSet::Kind::kBox) {
+      point.push_back(std::lerp(set.low, set.high, u));
+    } else if (set.kind == FeasibleSet::Kind::kSimplex) {
+      point.push_back(u / static_cast<double>(near.size()));
+    } else if (set.compact()) {
+      point.push_back(set.radius * (u - 0.5) /
+                      static_cast<double>(near.size()));
+    } else {
+      point.push_back(centre + reach * (2 * u - 1));
+    }
+  }
+  set.Project(point);
+  return point;
+}
+
 }  // namespace
 
 GradientTracking::GradientTracking(std::shared_ptr<Cost> cost,
@@ -26,7 +52,26 @@ GradientTracking::GradientTracking(std::shared_ptr<Cost> cost,
     : ModelConsensus(std::move(cost), options, options.dimension + 1),
       curvature_(options.dimension) {}
 
+void GradientTracking::BeginTrial() {
+  ++trials_;
+  on_trial_ = estimate();
+  const double reach =
+      std::min(kTrialTolerances * options().tolerance, 10.0) * scale();
+  std::vector<double> x = estimate();
+  const std::vector<double> goal = RandomPointIn(regularizer().set, x, reach);
+  const double distance = MaxNorm(Difference(goal, x));
+  MoveTowards(x, goal, distance > reach ? reach / distance : 1);
+  SetEstimate(x);
+}
+
 void GradientTracking::Restart() {
+  if (error() < 1 && error() <= 10 * options().tolerance) {
+    BeginTrial();
+  } else {
+    trials_ = 0;
+    on_trial_.clear();
+  }
+  settled_sweeps_ = 0;
   models_ = 0;
   pace_ = probe_sweeps_ = probe_moved_at_ = 0;
   velocity_.assign(dimension(), 0);
@@ -102,28 +147,72 @@ bool GradientTracking::Solve(std::span<const double> pull,
   return true;
 }
 
-double GradientTracking::ErrorBound(std::span<const double> lag) const {
-  const double rounding = std::numeric_limits<double>::epsilon() * scale();
-  // Without a proof, go on until the step is near rounding. That is enough if
-  // the condition number is under `condition`.
-  double condition = std::max(1e13 * options().tolerance, 10.0);
-  const double stiffness = options().step ? stiffest_ * *options().step : 1;
-  if (stiffness > 0 && stiffness < 1) condition /= stiffness;
-  const double assumed = condition * std::max(MaxNorm(lag), rounding);
-  if (regularizer().l2 == 0 || regularizer().intercept) return assumed;
+// How many times the cost's true curvature is of the one in use.
+double GradientTracking::Stiffness() const {
+  return options().step ? stiffest_ * *options().step : 1;
+}
 
-  // The model's gradient is off by at most `residual`, and with l2 that moves
-  // the minimum by at most residual / l2.
+double GradientTracking::Residual(std::span<const double> lag) const {
+  const double rounding = std::numeric_limits<double>::epsilon() * scale();
   const auto curvature = means(own_slot(), dimension());
   double square = 0;
   for (size_t c = 0; c < lag.size(); ++c) {
     square += std::abs(curvature[c]) * lag[c] * lag[c];
   }
   const double largest = MaxNorm(curvature);
-  const double residual =
-      std::max(stiffness, 1.0) *
-      std::max(std::sqrt(largest * square), largest * rounding);
-  return std::min(assumed, residual / regularizer().l2);
+  return std::max(Stiffness(), 1.0) *
+         std::max(std::sqrt(largest * square), largest * rounding);
+}
+
+double GradientTracking::ErrorBound(std::span<const double> lag) const {
+  const double rounding = std::numeric_limits<double>::epsilon() * scale();
+  // Go on until the step is near rounding. That is enough if the condition
+  // number is under `condition`, which a trial has to confirm.
+  double condition = std::max(1e13 * options().tolerance, 10.0);
+  if (Stiffness() > 0 && Stiffness() < 1) condition /= Stiffness();
+  const double assumed = condition * std::max(MaxNorm(lag), rounding);
+  if (!PenaltyBoundsError()) return assumed;
+  return std::min(assumed, Residual(lag) / regularizer().l2);
+}
+
+bool GradientTracking::trusted() const {
+  const double allowed = options().tolerance * scale() / 2;
+  if (!on_trial_.empty() &&
+      MaxNorm(Difference(estimate(), on_trial_)) <= allowed) {
+    return true;
+  }
+  const double residual = Residual(Difference(estimate(), sample().point));
+  if (PenaltyBoundsError() && residual <= regularizer().l2 * allowed) {
+    return true;
+  }
+  // Among many minimizers it does not come back, but a compact set still bounds
+  // how much lower the objective can be.
+  const FeasibleSet& set = regularizer().set;
+  return trials_ >= 2 && set.compact() &&
+         2 * set.Reach(dimension()) * residual <=
+             options().tolerance *
+                 std::abs(mean_cost() + regularizer().Penalty(estimate()));
+}
+
+void GradientTracking::Sweep() {
+  ModelConsensus::Sweep();
+  if (satisfied()) trials_ = std::min(trials_, kMostTrials - 1);
+  const bool unproved = error() <= options().tolerance / 2 && !trusted();
+  settled_sweeps_ = unproved ? settled_sweeps_ + 1 : 0;
+  if (settled_sweeps_ < patience()) return;
+  if (trials_ >= kMostTrials) return Fail(Failure::kNoMinimum);
+  RestartEveryone();
+}
+
+Readout GradientTracking::Read(const Mass& mass) const {
+  Readout readout = ModelConsensus::Read(mass);
+  if (failure() == Failure::kNoMinimum && !readout.failure.empty()) {
+    readout.failure =
+        "gradient tracking has stopped moving, but cannot prove that it is at "
+        "a minimum: the features are dependent or nearly so, or of very "
+        "different sizes; use `algorithm: auto`, or add an `l2` penalty";
+  }
+  return readout;
 }
 
 void GradientTracking::TimeProbe() {

@@ -18,9 +18,16 @@ namespace pushsum {
 // Each x_i moves a share of the way to the estimate, with momentum. That pace
 // must not outrun the graph's mixing. So the agents first time how long a probe
 // takes to settle, and one that later finds itself swinging halves its pace.
+//
+// A small step proves nothing, since x may only be creeping along a direction
+// that is nearly flat. Unless an l2 penalty bounds the error, the agents put a
+// settled estimate to a trial: they move it a little in a random direction and
+// start again. It comes back only if the method makes headway in all of them.
 class GradientTracking final : public ModelConsensus {
  public:
   GradientTracking(std::shared_ptr<Cost> cost, const OptimizerOptions& options);
+
+  Readout Read(const Mass& mass) const override;
 
  private:
   // The lags of a run of sweeps.
@@ -31,11 +38,21 @@ class GradientTracking final : public ModelConsensus {
   };
 
   void Restart() override;
+  void Sweep() override;
   double Curve(const Sample& previous, std::span<double> product) override;
   bool Solve(std::span<const double> pull, std::span<double> x) override;
   double ErrorBound(std::span<const double> lag) const override;
+  bool trusted() const override;
   size_t patience() const override { return SweepsToCross(); }
   void Follow(std::span<const double> lag, double drift, bool close) override;
+
+  // Bounds the length of the objective's least subgradient at the estimate.
+  double Residual(std::span<const double> lag) const;
+  double Stiffness() const;
+  bool PenaltyBoundsError() const {
+    return regularizer().l2 > 0 && !regularizer().intercept;
+  }
+  void BeginTrial();
 
   // Whether the cost has just bent too sharply for the curvature to be stable.
   bool Stiffened(const Sample& previous) const;
@@ -49,6 +66,10 @@ class GradientTracking final : public ModelConsensus {
   bool by_secants_ = false;
   double stiffest_ = 0;  // The cost's own largest curvature.
   uint64_t models_ = 0;
+
+  size_t settled_sweeps_ = 0;
+  size_t trials_ = 0;
+  std::vector<double> on_trial_;  // Where the estimate must come back to.
 
   double probe_ = 0;  // Its mean when it last moved, and that sweep.
   double probe_moved_at_ = 0;

@@ -15,6 +15,7 @@ ModelConsensus::ModelConsensus(std::shared_ptr<Cost> cost,
 
 void ModelConsensus::Restart() {
   modelled_ = false;
+  error_ = 1;
   Publish(dimension() + kError, 1);
   Start();
 }
@@ -67,10 +68,10 @@ void ModelConsensus::Sweep() {
   const std::vector<double> lag = Difference(x, sample().point);
   const double bound = ErrorBound(lag);
   const double own = bound == 0 ? 0 : std::min(1.0, bound / scale_);
-  const double error = std::max(own, std::min(1.0, std::abs(mean(d + kError))));
+  error_ = std::max(own, std::min(1.0, std::abs(mean(d + kError))));
   Publish(d + kError, own);
-  Report(mean_cost() + regularizer().Penalty(x), error);
-  Judge(trusted() && error <= options().tolerance / 2, patience());
+  Report(mean_cost() + regularizer().Penalty(x), error_);
+  Judge(trusted() && error_ <= options().tolerance / 2, patience());
   Follow(lag, drift, own <= options().tolerance / 4);
 }
 

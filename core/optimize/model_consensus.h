@@ -64,6 +64,8 @@ class ModelConsensus : public Optimizer {
   void NoteModelSize();
 
   const Sample& sample() const { return sampler_.sample(); }
+  // The relative error that the last sweep found, by ErrorBound.
+  double error() const { return error_; }
   double mean_cost() const { return mean(dimension() + kValue); }
 
   // What errors are relative to: the largest coordinate, or for an answer near
@@ -90,6 +92,7 @@ class ModelConsensus : public Optimizer {
   double bend_ = 0;
   double own_pull_ = 0;
   double scale_ = 0;
+  double error_ = 1;
 };
 
 }  // namespace pushsum

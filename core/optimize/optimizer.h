@@ -102,6 +102,7 @@ class Optimizer : public Task {
   void Report(double objective, double optimality);
   void Judge(bool rule_holds, size_t patience);
   void Fail(Failure failure);
+  Failure failure() const { return failure_; }
   bool failed() const { return failure_ != Failure::kNone; }
 
   Cost& cost() const { return *cost_; }

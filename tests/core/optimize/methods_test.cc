@@ -127,6 +127,31 @@ TEST_F(Methods, IllConditioningGivesTheAnswerOrNoClaim) {
   AwaitFailure(hopeless, "too nearly dependent");
 }
 
+// Gradient tracking's steps fall to rounding here long before it has moved
+// along the direction that tells the columns apart.
+TEST_F(Methods, GradientTrackingClaimsNothingWhereItOnlyCreeps) {
+  const std::string units = Repeated("1 1:1e9\n1 2:1e-6\n", 4);
+  for (const auto& [rows, keys] :
+       {std::pair{NearlyDependentRows(0x1p-24), "cost: squared"},
+        {NearlyDependentRows(0x1p-24),
+         "cost: {loss: squared, intercept: true}"},
+        {units, "cost: squared, set: {l1-ball: 1e7}"},
+        {units, "cost: squared, step: 1e-18"}}) {
+    SCOPED_TRACE(keys);
+    Fleet fleet = LaunchOnRows(
+        rows, std::string(keys) + ", algorithm: gradient-tracking");
+    EXPECT_NE(fleet.RunUntil(State::kConverged, 8000).state, State::kConverged);
+  }
+}
+
+TEST_F(Methods, ACompactSetProvesTheObjectiveAmongManyMinimizers) {
+  Fleet fleet = LaunchOnRows(Repeated("0 1:1 2:1\n1 1:1 2:1\n", 4),
+                             "cost: squared, set: {l1-ball: 2}");
+  ASSERT_EQ(fleet.RunUntil(State::kConverged, 8000).state, State::kConverged);
+  const Doubles x = fleet.Reports()[0].estimate;
+  EXPECT_NEAR(x[0] + x[1], 0.5, 1e-8);
+}
+
 TEST_F(Methods, NewtonAgreesOnOneOfManyMinimizers) {
   Fleet fleet = LaunchOnRows(NearlyDependentRows(0), "cost: squared", kRough);
   ASSERT_EQ(fleet.RunUntil(State::kConverged, 2000).state, State::kConverged);
