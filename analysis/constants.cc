@@ -38,6 +38,7 @@ absl::StatusOr<TheoremConstants> ConstantsFor(const config::Cluster& cluster) {
   config::TaskConfig task = made.task;
   if (task.method != config::Method::kDualAveraging) task.step.reset();
   task.method = config::Method::kDualAveraging;
+  task.mixing = MixingKind::kGossip;
   PUSHSUM_RETURN_IF_ERROR(config::CheckMethod(task));
 
   // The survey that the agents take among themselves.

@@ -47,6 +47,11 @@ absl::StatusOr<Problem> Problem::Of(const config::Cluster& cluster) {
     }
     return problem;
   }
+  if (cluster.task.loss.kind == Loss::Kind::kMultinomial) {
+    return absl::InvalidArgumentError(
+        "this command studies the methods on gossip, and none of them takes "
+        "the multinomial loss; use `pushsum sim`");
+  }
   PUSHSUM_ASSIGN_OR_RETURN(config::Shards shards, config::LoadShards(cluster));
   problem.task_ = shards.task;
   problem.dimension_ =
@@ -90,6 +95,7 @@ double Problem::work() const {
 absl::Status Problem::CheckMethod(config::Method method) const {
   config::TaskConfig task = task_;
   task.method = method;
+  task.mixing = MixingKind::kGossip;
   return config::CheckMethod(task);
 }
 

@@ -9,8 +9,11 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "config/task_config.h"
+#include "core/cycle/tree_task.h"
 #include "core/optimize/optimizer.h"
+#include "core/optimize/rows.h"
 
 namespace pushsum::config {
 
@@ -29,6 +32,9 @@ std::vector<std::string> LossNames();
 // Never kAuto. Until `features` is known it takes them to be few.
 Method ChosenMethod(const TaskConfig& task);
 
+// Whether the chosen method runs on the tree, and not on gossip.
+bool RunsOnTree(const TaskConfig& task);
+
 // A sentence on why `auto` chose as it did, or on a step that is not used.
 std::string WhyMethod(const TaskConfig& task);
 
@@ -36,7 +42,16 @@ std::string WhyMethod(const TaskConfig& task);
 // caller adds the place.
 absl::Status CheckMethod(const TaskConfig& task);
 
-// One agent's task. Requires a method other than kAuto.
+// One agent's task on the tree, or CheckMethod's refusal. The task must have
+// its `features`, and its `classes` for the multinomial loss. The rows are as
+// FitOptions asks.
+absl::StatusOr<std::unique_ptr<TreeTask>> MakeFitTask(Rows rows,
+                                                      const TaskConfig& task);
+
+// The tolerance of a `minimize` task: as given, or its method's default.
+double MethodTolerance(const TaskConfig& task);
+
+// One agent's task on gossip. Requires a method that runs there.
 std::unique_ptr<Task> MakeOptimizer(Method method, std::shared_ptr<Cost> cost,
                                     const OptimizerOptions& options);
 

@@ -12,6 +12,7 @@
 #include "core/optimize/generator.h"
 #include "core/optimize/loss.h"
 #include "core/optimize/regularizer.h"
+#include "core/protocol.h"
 
 namespace pushsum::config {
 
@@ -23,6 +24,8 @@ enum class Method : uint8_t {
   kDualTracking,
   kGradientTracking,
   kNewton,
+  kLbfgs,
+  kInteriorPoint,
 };
 
 // Where an agent's share of the objective comes from.
@@ -42,6 +45,8 @@ struct TaskConfig {
 
   // The rest is for `minimize`, and `rounds` for `dispatch` too.
   Method method = Method::kAuto;
+  // Unset, the method decides: see RunsOnTree.
+  std::optional<MixingKind> mixing;
   CostSource source = CostSource::kData;
   Loss loss;
   Regularizer regularizer;

@@ -20,7 +20,7 @@ class Folder(NamedTuple):
 
 
 FOLDERS = {
-    "core": Folder("", ". cycle optimize mixing member"),
+    "core": Folder("", ". cycle optimize optimize/fit mixing member"),
     "config": Folder("core", "text yaml table graph . data file task"),
     "runtime": Folder("config"),
     "proto": Folder(""),

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "config/cluster.h"
+#include "core/cycle/push.h"
 #include "core/faults.h"
-#include "core/member/member.h"
 
 namespace pushsum::sim {
 
@@ -24,14 +24,10 @@ class Sent {
       rest_ = std::make_shared<const Outgoing>(outgoing);
   }
 
-  void DeliverTo(Member& member, uint64_t key, size_t link, Instant now) const {
-    if (!rest_) {
-      member.Receive(link, message_.view(), now);
-      return;
-    }
-    Push push = rest_->For(key);
+  Push For(uint64_t recipient) const {
+    Push push = rest_ ? rest_->For(recipient) : Push();
     push.message = message_.view();
-    member.Receive(link, push, now);
+    return push;
   }
 
  private:

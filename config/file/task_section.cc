@@ -23,6 +23,10 @@ absl::Status ReadMixing(const Yaml& section, Cluster& cluster) {
   if (mixing == nullptr) return absl::OkStatus();
   PUSHSUM_ASSIGN_OR_RETURN(const size_t index, mixing->Choice(MixingNames()));
   cluster.protocol.mixing = static_cast<MixingKind>(index);
+  if (cluster.task.kind == TaskKind::kMinimize) {
+    cluster.task.mixing = cluster.protocol.mixing;
+    return absl::OkStatus();
+  }
   if (cluster.protocol.mixing == MixingKind::kGossip) return absl::OkStatus();
   if (cluster.task.kind != TaskKind::kAverage) {
     return mixing->Error("this task runs only on gossip; remove `mixing`");
@@ -78,6 +82,19 @@ absl::Status ReadMinimizeKeys(const Yaml& section, TaskConfig& task) {
   return (algorithm ? algorithm : cost)->place().Locate(CheckMethod(task));
 }
 
+void WriteMinimizeKeys(const TaskConfig& task, YamlValue& section) {
+  section.Set("algorithm", YamlValue::Text(MethodName(task.method)));
+  if (task.mixing) {
+    const auto mixing = static_cast<size_t>(*task.mixing);
+    section.Set("mixing", YamlValue::Text(MixingNames()[mixing]));
+  }
+  section.Set("cost", WriteCost(task));
+  WriteDataKeys(task, section);
+  const FeasibleSet& set = task.regularizer.set;
+  if (set.compact()) section.Set("set", WriteSet(set));
+  if (task.step) section.Set("step", YamlValue::Number(*task.step));
+}
+
 // Refuses an agent's keys that the task would not use.
 absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
   const bool dispatch = task.kind == TaskKind::kDispatch;
@@ -131,7 +148,11 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
   if (const Yaml* rounds = task.Find("rounds")) {
     PUSHSUM_ASSIGN_OR_RETURN(config.rounds, rounds->Count(1, 4'000'000'000));
   }
-  if (config.kind == TaskKind::kMinimize) return ReadMinimizeKeys(task, config);
+  if (config.kind == TaskKind::kMinimize) {
+    PUSHSUM_RETURN_IF_ERROR(ReadMinimizeKeys(task, config));
+    if (RunsOnTree(config)) cluster.protocol.mixing = MixingKind::kTree;
+    return absl::OkStatus();
+  }
   return task.CheckKeys({"kind", "tolerance", "rounds", "mixing"});
 }
 
@@ -172,18 +193,13 @@ YamlValue WriteTaskSection(const Cluster& cluster) {
   YamlValue section = YamlValue::Map();
   section.Set("kind",
               YamlValue::Text(TaskKindNames()[static_cast<size_t>(task.kind)]));
-  if (cluster.protocol.mixing == MixingKind::kTree) {
+  if (task.kind == TaskKind::kMinimize) {
+    WriteMinimizeKeys(task, section);
+  } else if (cluster.protocol.mixing == MixingKind::kTree) {
     section.Set("mixing", YamlValue::Text("tree"));
   } else if (task.kind == TaskKind::kAverage) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
     section.Set("algorithm", YamlValue::Text(AveragingAlgorithms()[algorithm]));
-  } else if (task.kind == TaskKind::kMinimize) {
-    section.Set("algorithm", YamlValue::Text(MethodName(task.method)))
-        .Set("cost", WriteCost(task));
-    WriteDataKeys(task, section);
-    const FeasibleSet& set = task.regularizer.set;
-    if (set.compact()) section.Set("set", WriteSet(set));
-    if (task.step) section.Set("step", YamlValue::Number(*task.step));
   }
   if (task.tolerance) {
     section.Set("tolerance", YamlValue::Number(*task.tolerance));

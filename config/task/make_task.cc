@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "config/data/shards.h"
 #include "config/data/survey.h"
 #include "config/file/inputs.h"
 #include "config/method.h"
@@ -12,6 +13,7 @@
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/average.h"
+#include "core/optimize/data_cost.h"
 #include "core/optimize/dispatch.h"
 #include "core/status_macros.h"
 
@@ -50,11 +52,37 @@ absl::StatusOr<std::unique_ptr<Task>> MakeDispatch(const Cluster& cluster,
                                    taken.message());
 }
 
+absl::StatusOr<Tasks> MakeTasksOnData(const Cluster& cluster,
+                                      std::optional<uint32_t> only) {
+  PUSHSUM_ASSIGN_OR_RETURN(Shards shards, LoadShards(cluster, only));
+  const TaskConfig& task = shards.task;
+  const Place place{cluster.path};
+  PUSHSUM_RETURN_IF_ERROR(place.Locate(CheckMethod(task)));
+  const size_t columns = *task.features + (task.regularizer.intercept ? 1 : 0);
+  Tasks tasks;
+  for (Rows& rows : shards.rows) {
+    if (RunsOnTree(task)) {
+      PUSHSUM_ASSIGN_OR_RETURN(
+          tasks.emplace_back(),
+          place.Locate(MakeFitTask(std::move(rows), task)));
+    } else {
+      tasks.push_back(
+          MakeOptimizer(ChosenMethod(task),
+                        std::make_shared<DataCost>(std::move(rows), task.loss),
+                        OptionsOfTask(task, columns)));
+    }
+  }
+  return tasks;
+}
+
 absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
                                    std::optional<uint32_t> only,
                                    const CostDialer& dial) {
   Tasks tasks;
   if (cluster.task.kind == TaskKind::kMinimize) {
+    if (cluster.task.source == CostSource::kData) {
+      return MakeTasksOnData(cluster, only);
+    }
     PUSHSUM_ASSIGN_OR_RETURN(Costs made,
                              MakeSolvableCosts(cluster, only, dial));
     for (std::shared_ptr<Cost>& cost : made.costs) {
@@ -87,6 +115,8 @@ absl::Status SurveyData(Cluster& cluster) {
       cluster.task.source == CostSource::kData) {
     PUSHSUM_ASSIGN_OR_RETURN(TaskConfig task, SurveyFiles(cluster));
     PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(task)));
+    cluster.protocol.mixing =
+        RunsOnTree(task) ? MixingKind::kTree : MixingKind::kGossip;
     cluster.task = std::move(task);
     return absl::OkStatus();
   }
@@ -122,14 +152,8 @@ absl::StatusOr<Tasks> MakeTasks(const Cluster& cluster,
 }
 
 double ToleranceOf(const TaskConfig& task) {
-  if (task.tolerance) return *task.tolerance;
-  if (task.kind != TaskKind::kMinimize) return 1e-9;
-  const Method method = ChosenMethod(task);
-  if (method == Method::kDualAveraging) {
-    // A sum of distances is flat near its minimum, so it needs less.
-    return task.source == CostSource::kDistance ? 0.02 : 0.05;
-  }
-  return method == Method::kDualTracking ? 1e-3 : 1e-8;
+  if (task.kind == TaskKind::kMinimize) return MethodTolerance(task);
+  return task.tolerance.value_or(1e-9);
 }
 
 }  // namespace pushsum::config

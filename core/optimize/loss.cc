@@ -29,6 +29,7 @@ Loss::Point Loss::At(double prediction, double label) const {
               -label * (margin > 0 ? odds : 1) / (1 + odds)};
     }
     case Kind::kHinge:
+    case Kind::kMultinomial:
       break;
   }
   return margin < 1 ? Point{1 - margin, -label} : Point{0, 0};

@@ -16,6 +16,9 @@ struct Loss {
     kQuantile,  // (1 - quantile) r above zero, -quantile r below
     kLogistic,  // log(1 + exp(-y p)), for y = -1 or +1
     kHinge,     // max(0, 1 - y p), for y = -1 or +1
+    // log(sum of exp(p_k)) - p_y, with a prediction p_k for each class k and
+    // the index of a class as y. Only MakeFit takes it.
+    kMultinomial,
   };
 
   struct Point {
@@ -32,12 +35,13 @@ struct Loss {
   // The largest absolute slope; infinite for kSquared.
   double Steepest() const;
 
+  // Whether the labels are -1 and +1.
   bool classifies() const {
     return kind == Kind::kLogistic || kind == Kind::kHinge;
   }
   bool smooth() const {
     return kind == Kind::kSquared || kind == Kind::kHuber ||
-           kind == Kind::kLogistic;
+           kind == Kind::kLogistic || kind == Kind::kMultinomial;
   }
 
   Kind kind = Kind::kSquared;

@@ -46,9 +46,8 @@ class AnswerChecker {
   absl::Status Check(size_t agent);
   absl::Status CheckServed(const Member& member) const;
   absl::Status CheckAnswer(size_t agent, const InputHistory::Entry* taken);
-  void FindInputs(const Answer& answer, std::span<const size_t> members,
-                  std::span<const Inputs> candidates, Inputs& chosen,
-                  Inputs& best) const;
+  bool FindInputs(const Answer& answer, std::span<const size_t> members,
+                  std::span<const Inputs> candidates, Inputs& chosen) const;
 
   const World& world_;
   const ChaosProblem& problem_;

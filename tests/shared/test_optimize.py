@@ -11,7 +11,8 @@ from harness import pushsum, pushsum_json
 
 LOGISTIC = {"loss": "logistic", "l2": 0.01}
 HINGE = {"loss": "hinge", "l2": 0.01}
-SMOOTH_METHODS = ["newton", "gradient-tracking"]
+SMOOTH_METHODS = [("newton", "tree"), ("lbfgs", "tree"), ("newton", "gossip"),
+                  ("gradient-tracking", "gossip")]
 
 
 @pytest.fixture
@@ -60,9 +61,9 @@ def test_dual_averaging_matches_the_traces(shared, cluster_file, tmp_path):
 
 
 @pytest.mark.parametrize("data", ["heart_scale", "a1a"])
-@pytest.mark.parametrize("algorithm, most_rounds", zip(SMOOTH_METHODS, [150, 2500]))
-def test_logistic_regression(problem, answers, data, algorithm, most_rounds):
-    path = problem(data, LOGISTIC, algorithm)
+@pytest.mark.parametrize("method, most_rounds", zip(SMOOTH_METHODS, [150, 1000, 150, 2500]))
+def test_logistic_regression(problem, answers, data, method, most_rounds):
+    path = problem(data, LOGISTIC, method[0], mixing=method[1])
     answer = answers[data]["logistic, l2 0.01"]
     simulated = [pushsum_json("sim", path, "--seed", seed) for seed in (1, 2, 3)]
     assert max(status["rounds"] for status in simulated) <= most_rounds
@@ -71,10 +72,10 @@ def test_logistic_regression(problem, answers, data, algorithm, most_rounds):
         assert status["objective"] == pytest.approx(answer["objective"], abs=1e-7)
 
 
-@pytest.mark.parametrize("algorithm", SMOOTH_METHODS)
-def test_lasso(problem, answers, algorithm):
+@pytest.mark.parametrize("algorithm, mixing", SMOOTH_METHODS)
+def test_lasso(problem, answers, algorithm, mixing):
     answer = np.array(answers["heart_scale"]["squared, l1 0.05"]["x"])
-    path = problem("heart_scale", {"loss": "squared", "l1": 0.05}, algorithm)
+    path = problem("heart_scale", {"loss": "squared", "l1": 0.05}, algorithm, mixing=mixing)
     found = estimates(pushsum_json("run", path))
     assert np.abs(found - answer).max() <= 1e-8
     assert ((found == 0) == (answer == 0)).all()
@@ -86,7 +87,11 @@ def test_hinge_by_algorithm_4(problem, hinge_gap):
 
 
 def test_hinge_by_auto(problem, hinge_gap):
-    status = pushsum_json("run", problem("heart_scale", HINGE, "auto"))
+    assert abs(hinge_gap(pushsum_json("run", problem("heart_scale", HINGE, "auto")))) <= 1e-8
+
+
+def test_hinge_by_auto_on_gossip(problem, hinge_gap):
+    status = pushsum_json("run", problem("heart_scale", HINGE, "auto", mixing="gossip"))
     assert 0 < hinge_gap(status) <= status["optimality"] * status["objective"] <= 4e-4
 
 

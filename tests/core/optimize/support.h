@@ -40,16 +40,16 @@ class OptimizeTest : public config::FolderTest {
     return {cluster_, config::MakeTasks(cluster_).value(), options};
   }
 
-  // Eight agents that share out `rows` by label, for a task with these keys.
+  // Eight agents that share out `rows` by label, for a task on gossip with
+  // these keys.
   Fleet LaunchOnRows(const std::string& rows, const std::string& keys,
                      const FleetOptions& options = {},
                      const std::string& topology = "exponential") {
     Write("rows", rows);
-    return Launch(
-        "agents: 8\ntopology: {kind: " + topology + "}\n" +
-            "task: {kind: minimize, data: {file: rows, split: by-label}, " +
-            keys + "}",
-        options);
+    return Launch("agents: 8\ntopology: {kind: " + topology + "}\n" +
+                      "task: {kind: minimize, mixing: gossip, " +
+                      "data: {file: rows, split: by-label}, " + keys + "}",
+                  options);
   }
 
   config::Cluster cluster_;

@@ -32,10 +32,20 @@ TEST(TaskSection, RefusesWhatAMethodCannotSolveAndNamesOneThatCan) {
        {"algorithm: newton, cost: squared, set: simplex",
         "`algorithm: gradient-tracking`"},
        {"algorithm: newton, cost: squared, features: 5000",
+        "`algorithm: lbfgs`"},
+       {"algorithm: newton, mixing: gossip, cost: squared, features: 5000",
         "`algorithm: gradient-tracking`"},
+       {"algorithm: lbfgs, cost: squared, features: 5000", "add `l2` or `l1`"},
+       {"algorithm: lbfgs, cost: hinge", "`algorithm: interior-point`"},
+       {"algorithm: lbfgs, cost: squared, mixing: gossip", "only on the tree"},
+       {"algorithm: lbfgs, cost: squared, set: {ball: 1}", "no `set`"},
+       {"algorithm: interior-point, cost: distance", "`algorithm: auto`"},
+       {"algorithm: interior-point, cost: huber", "`algorithm: newton`"},
+       {"cost: squared, set: simplex, mixing: tree", "only on gossip"},
+       {"cost: multinomial, mixing: gossip", "on the tree"},
        {"algorithm: newton, cost: custom, features: 2", "needs a Hessian"},
        {"algorithm: dual-averaging, cost: logistic", "`algorithm: newton`"},
-       {"cost: absolute", "needs a compact set"}});
+       {"cost: absolute, mixing: gossip", "needs a compact set"}});
 }
 
 TEST(TaskSection, RefusesBadValues) {
@@ -65,29 +75,43 @@ TEST(TaskSection, RefusesBadValues) {
 }
 
 TEST(TaskSection, AutoPicksAndSaysWhy) {
+  constexpr MixingKind kTree = MixingKind::kTree;
   const struct {
     const char* keys;
     Method method;
     const char* reason;
+    MixingKind mixing = MixingKind::kGossip;
   } cases[] = {
       {"cost: {loss: logistic, l1: 1}, set: {ball: 1}", Method::kNewton,
        "smooth"},
-      {"cost: logistic, features: 301", Method::kGradientTracking,
-       "301 features"},
+      {"cost: logistic", Method::kNewton, "at most 300", kTree},
+      {"cost: logistic, mixing: gossip", Method::kNewton, "at most 300"},
+      {"cost: {loss: logistic, l1: 1}, features: 301", Method::kLbfgs,
+       "301 features", kTree},
+      {"cost: logistic, features: 301", Method::kNewton, "without a penalty",
+       kTree},
+      {"cost: logistic, features: 2001", Method::kGradientTracking,
+       "2001 features"},
+      {"cost: quantile", Method::kInteriorPoint, "straight pieces", kTree},
+      {"cost: hinge, set: {ball: 1}", Method::kDualTracking, "not smooth"},
+      {"cost: {loss: hinge, l2: 1}, features: 2001", Method::kDualTracking,
+       "too many"},
+      {"cost: distance", Method::kDualTracking, "not smooth"},
       {"cost: huber, set: simplex", Method::kGradientTracking, "this set"},
-      {"cost: {loss: hinge, l2: 1}, step: 1", Method::kDualTracking,
-       "`step` is not used"}};
-  for (const auto& [keys, method, reason] : cases) {
+      {"cost: {loss: hinge, l2: 1}, step: 1", Method::kInteriorPoint,
+       "`step` is not used", kTree}};
+  for (const auto& [keys, method, reason, mixing] : cases) {
     const config::Cluster cluster = ParseMinimize(keys).value();
     EXPECT_EQ(config::ChosenMethod(cluster.task), method);
     EXPECT_THAT(config::ExplainMethod(cluster), HasSubstr(reason));
+    EXPECT_EQ(cluster.protocol.mixing, mixing) << keys;
   }
 }
 
 TEST(TaskSection, EveryKeyIsWrittenBack) {
   for (const std::string text :
        {"agents: 1\ntask: {kind: minimize, algorithm: dual-averaging, step: "
-        "7.5, "
+        "7.5, mixing: gossip, "
         "cost: {loss: quantile, quantile: 0.25, l1: 3.5, l2: 4.5, intercept: "
         "true}, "
         "data: {file: /f7.1, split: by-label, label: 7.2, ignore: [7.3]}, "
