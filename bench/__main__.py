@@ -15,7 +15,8 @@ BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
     "answer": answers.exponential, "ring-tree": answers.ring_on_tree,
     "ring-gossip": answers.ring_by_gossip, "recovery": answers.recovery, "mpi": answers.mpi,
     "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
-    "logistic": learning.logistic, "rest": daemons.rest, "start": daemons.start,
+    "logistic": learning.logistic, "wide": learning.wide, "svm": learning.svm,
+    "rows": learning.growth, "rest": daemons.rest, "start": daemons.start,
     "large": daemons.large, "scale": core.scale, "growth": core.growth, "healing": core.healing}
 
 

@@ -1,57 +1,128 @@
-"""Logistic regression over 8 daemons against LIBLINEAR on the pooled file."""
+"""Fits over 8 daemons against LIBLINEAR on the pooled file."""
 
 import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterator
 
 import numpy as np
 
 from bench.measure import BIN, Row, medians, run
 
-ROWS, FEATURES, PER_ROW, L2 = 100_000, 100, 10, 0.01
+SHARDS = 8
 
 
-def write_data(folder: Path) -> None:
-    """The pooled file, and the same rows sorted by label in 8 shards."""
+@dataclass
+class Data:
+    """Equally many values in each row, and labels of -1 and +1."""
+
+    columns: np.ndarray
+    values: np.ndarray
+    labels: np.ndarray
+
+    @property
+    def features(self) -> int:
+        return int(self.columns.max()) + 1
+
+    def write(self, folder: Path, copies: int = 1) -> None:
+        """The pooled file, and the same rows sorted by label in shards."""
+        lines = sorted(f"{label:+d} " + " ".join(f"{c + 1}:{v:.6f}" for c, v in zip(cs, vs)) + "\n"
+                       for label, cs, vs in zip(self.labels, self.columns, self.values))
+        (folder / "pooled.svm").write_text("".join(lines))
+        for k in range(SHARDS):
+            shard = lines[k * len(lines) // SHARDS:(k + 1) * len(lines) // SHARDS]
+            (folder / f"shard{k}.svm").write_text("".join(shard) * copies)
+
+
+def random_data(rows: int, chances: np.ndarray, per_row: int) -> Data:
+    """A row's columns are drawn in proportion to `chances`."""
     random = np.random.default_rng(1)
-    truth = random.normal(size=FEATURES)
-    columns = np.sort(np.argsort(random.random((ROWS, FEATURES)))[:, :PER_ROW])
-    values = random.normal(size=(ROWS, PER_ROW))
-    positive = (truth[columns] * values).sum(axis=1) + random.logistic(size=ROWS) > 0
-    lines = sorted(("+1 " if label else "-1 ") +
-                   " ".join(f"{c + 1}:{v:.6f}" for c, v in zip(cs, vs)) + "\n"
-                   for label, cs, vs in zip(positive, columns, values))
-    (folder / "pooled.svm").write_text("".join(lines))
-    for k in range(8):
-        (folder / f"shard{k}.svm").write_text("".join(lines[k * ROWS // 8:(k + 1) * ROWS // 8]))
+    truth = random.normal(size=len(chances))
+    columns = np.sort([np.argpartition(random.exponential(1 / chances), per_row)[:per_row]
+                       for _ in range(rows)])
+    values = random.normal(size=(rows, per_row)).round(6)
+    positive = (truth[columns] * values).sum(axis=1) + random.logistic(size=rows) > 0
+    return Data(columns, values, np.where(positive, 1, -1))
 
 
-def logistic(folder: Path, repeats: int) -> Iterator[Row]:
-    write_data(folder)
-    (folder / "logistic.yaml").write_text(json.dumps({
-        "agents": [{"id": str(k), "data": f"shard{k}.svm"} for k in range(8)],
+def tall_data() -> Data:
+    return random_data(100_000, np.ones(100), 10)
+
+
+def write_cluster(folder: Path, loss: str, l2: float) -> Path:
+    path = folder / "fit.yaml"
+    path.write_text(json.dumps({
+        "agents": [{"id": str(k), "data": f"shard{k}.svm"} for k in range(SHARDS)],
         "topology": {"kind": "exponential"},
-        "task": {"kind": "minimize", "cost": {"loss": "logistic", "l2": L2}, "tolerance": 1e-6}}))
+        "task": {"kind": "minimize", "cost": {"loss": loss, "l2": l2}, "tolerance": 1e-6}}))
+    return path
 
-    def error(model: str, truth: list[float]) -> float:
-        return max(abs(x - best) for x, best in zip(weights(model), truth, strict=True))
 
-    def weights(model: str) -> list[float]:
-        return [float(x) for x in (folder / model).read_text().split()[-FEATURES:]]
+def race(folder: Path, repeats: int, data: Data, loss: str, l2: float,
+         error: Callable[[np.ndarray, np.ndarray], float]) -> list[float]:
+    """The seconds that we and LIBLINEAR take to come within 1e-6 of its most exact answer."""
+    data.write(folder)
+    path = write_cluster(folder, loss, l2)
+
+    def weights(model: str) -> np.ndarray:
+        return np.array((folder / model).read_text().split()[-data.features:], dtype=float)
 
     def liblinear(epsilon: float) -> float:
-        return run("liblinear-train", "-q", "-s", 0, "-c", 1 / (L2 * ROWS), "-e", epsilon,
+        return run("liblinear-train", "-q", "-s", 3 if loss == "hinge" else 0,
+                   "-c", 1 / (l2 * len(data.labels)), "-e", epsilon,
                    folder / "pooled.svm", folder / "theirs").seconds
 
     def ours() -> float:
-        return run(BIN / "pushsum", "run", folder / "logistic.yaml", "-o", folder / "ours").seconds
+        return run(BIN / "pushsum", "run", path, "-o", folder / "ours").seconds
 
     liblinear(1e-12)
     truth = weights("theirs")
     # The loosest stopping rule with which LIBLINEAR is as accurate.
-    epsilon = next(e for e in (10.0**-k for k in range(2, 13))
-                   if liblinear(e) and error("theirs", truth) <= 1e-6)
-    mine, theirs = medians(repeats, ours, lambda: liblinear(epsilon))
-    assert error("ours", truth) <= 1e-6
-    yield Row("logistic regression, 100,000 x 100, 8 daemons", mine, "s", "liblinear-train",
-              theirs, at_most=3)
+    epsilon = next(e for e in (10.0**-k for k in range(1, 13))
+                   if liblinear(e) and error(weights("theirs"), truth) <= 1e-6)
+    seconds = medians(repeats, ours, lambda: liblinear(epsilon))
+    assert error(weights("ours"), truth) <= 1e-6
+    return seconds
+
+
+def distance(x: np.ndarray, truth: np.ndarray) -> float:
+    return float(np.abs(x - truth).max())
+
+
+def logistic(folder: Path, repeats: int) -> Iterator[Row]:
+    ours, theirs = race(folder, repeats, tall_data(), "logistic", 0.01, distance)
+    yield Row("logistic regression, 100,000 x 100, 8 daemons", ours, "s", "liblinear-train",
+              theirs, at_most=1.5)
+
+
+def wide(folder: Path, repeats: int) -> Iterator[Row]:
+    words = random_data(6_000, 1 / np.arange(1, 9_001), 14)
+    ours, theirs = race(folder, repeats, words, "logistic", 0.001, distance)
+    yield Row("logistic regression, 6,000 x 9,000, 8 daemons", ours, "s", "liblinear-train", theirs)
+
+
+def svm(folder: Path, repeats: int) -> Iterator[Row]:
+    data, l2 = tall_data(), 0.01
+
+    def objective(x: np.ndarray) -> float:
+        margins = data.labels * (x[data.columns] * data.values).sum(axis=1)
+        return float(np.maximum(0, 1 - margins).mean() + l2 / 2 * x @ x)
+
+    ours, theirs = race(folder, repeats, data, "hinge", l2,
+                        lambda x, truth: objective(x) / objective(truth) - 1)
+    yield Row("SVM, 100,000 x 100, 8 daemons", ours, "s", "liblinear-train", theirs)
+
+
+def growth(folder: Path, repeats: int) -> Iterator[Row]:
+    data = random_data(50_000, np.ones(100), 10)
+    small, large = folder / "small", folder / "large"
+    for place, copies in ((small, 1), (large, 10)):
+        place.mkdir()
+        data.write(place, copies)
+    for name, loss in (("logistic regression", "logistic"), ("SVM", "hinge")):
+        turns = [[run(BIN / "pushsum", "sim", write_cluster(place, loss, 0.01), "--threads", 1)
+                  for place in (large, small)] for _ in range(repeats)]
+        for what, field, unit in (("time", "seconds", "s"), ("memory", "peak_megabytes", "MB")):
+            many, few = np.median([[getattr(done, field) for done in turn] for turn in turns], 0)
+            yield Row(f"{name}, 500,000 rows, {what}", float(many), unit, "50,000 rows",
+                      float(few), at_most=11)
