@@ -203,11 +203,13 @@ def test_sudden_heavy_loss_evicts_nobody(up, cluster_file, mixing):
     cluster.wait()
     await_rest(cluster, cluster.agents)
     await_heartbeats(cluster, "a0", 16)
-
-    def dropped():
-        return min(link["dropped"] for link in cluster.json("fault", "list")["links"])
+    a0 = peer(cluster, "a0")
+    # Longer than the 12 seconds after which a link may count as dead in any case.
+    long_enough = a0.status().answer.age_seconds + 15
     with watching(cluster, list(cluster.agents)) as (statuses, values):
         cluster.run("fault", "set", "all", "loss=90%")
-        eventually(lambda: dropped() > 400)
+        eventually(lambda: (answer := a0.status().answer).age_seconds > long_enough
+                   or answer.missing)
+    assert all(link["dropped"] > 20 for link in cluster.json("fault", "list")["links"])
     assert {(status.members, status.answer.members) for status in statuses} == {(8, 8)}
     assert_among(values, mean(EIGHT))
