@@ -58,12 +58,14 @@ absl::Status Daemon::Start() {
   endpoint_ = setup->endpoint;
   likeness_ = setup->likeness;
   input_file_ = FileWatch(setup->input_file);
+  PUSHSUM_RETURN_IF_ERROR(OpenSocket(*setup));
+  on_udp_ = setup->on_udp;
   PUSHSUM_RETURN_IF_ERROR(Listen(*setup->task));
 
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       setup->cluster, ": ", setup->task_line);
   transport_.Start(*loop_);
-  node_.emplace(transport_);
+  node_.emplace(*loop_, transport_, max_message_bytes_);
   node_->Begin(*std::move(setup));
   service_.AcceptStreams(*loop_);
   answer_calls_.emplace(service_, *node_, *loop_);
@@ -93,6 +95,14 @@ absl::Status Daemon::Listen(const Task& task) {
   options.window_bytes =
       std::min(4 * RoundBytes(task) + 8192, net::kMaxPushBytes);
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
+  return absl::OkStatus();
+}
+
+absl::Status Daemon::OpenSocket(Setup& setup) const {
+  if (!setup.on_udp || on_udp_) return absl::OkStatus();
+  PUSHSUM_RETURN_IF_ERROR(security_.CheckListen(endpoint_.listen));
+  PUSHSUM_ASSIGN_OR_RETURN(setup.udp_socket,
+                           net::DatagramSockets::Listen(endpoint_.listen));
   return absl::OkStatus();
 }
 
@@ -134,11 +144,13 @@ absl::Status Daemon::KeepLife(const Setup& setup) {
 }
 
 absl::Status Daemon::ReplaceLife(Setup setup) {
+  PUSHSUM_RETURN_IF_ERROR(OpenSocket(setup));
   PUSHSUM_RETURN_IF_ERROR(SaveProgress());
   PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(setup));
   input_file_ = FileWatch(setup.input_file);
   const bool same_question = likeness_.question == setup.likeness.question;
   likeness_ = setup.likeness;
+  on_udp_ = setup.on_udp;
   loop_->Call([&] {
     const Answer* last = node_->member().answer();
     if (same_question && last != nullptr) setup.options.earlier_answer = *last;

@@ -50,6 +50,8 @@ class Daemon {
 
  private:
   absl::Status Listen(const Task& task);
+  absl::Status OpenSocket(Setup& setup) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status CheckReloadable(const Setup& setup) const;
   absl::Status KeepLife(const Setup& setup)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -73,6 +75,7 @@ class Daemon {
   Likeness likeness_ ABSL_GUARDED_BY(mutex_);
   FileWatch input_file_ ABSL_GUARDED_BY(mutex_);
   Instant progress_saved_ ABSL_GUARDED_BY(mutex_){};
+  bool on_udp_ ABSL_GUARDED_BY(mutex_) = false;
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   // These belong to the loop.

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "net/push/codec.h"
+#include "net/push/udp/codec.h"
 
 namespace pushsum::agentd {
 
@@ -12,8 +13,8 @@ using net::Refusal;
 Inbox::Inbox(Member& member, std::string cluster, std::string task_line,
              bool through_proxy, net::Refusals& refusals)
     : member_(member),
-      cluster_(std::move(cluster)),
-      task_line_(std::move(task_line)),
+      own_{std::move(cluster), std::move(task_line), "",
+           member.agent().options().id},
       refusals_(refusals) {
   if (through_proxy) proxy_name_ = net::Identity::Proxy().CertificateName();
   const std::vector<std::string>& senders = member.agent().options().senders;
@@ -29,28 +30,21 @@ std::optional<size_t> Inbox::Admit(const net::Caller& caller,
     refusals_.Note(cause, push.sender(), absl::StrCat(why...));
     return std::nullopt;
   };
-  const std::string& id = member_.agent().options().id;
-  if (push.cluster() != cluster_) {
-    return refuse(Refusal::kOtherCluster, "it belongs to cluster '",
-                  push.cluster(), "', not to '", cluster_, "'");
-  }
-  if (push.recipient() != id) {
-    return refuse(Refusal::kOtherRecipient, "it is for '", push.recipient(),
-                  "', and this is '", id, "'; check the addresses");
-  }
   const auto sender = senders_.find(push.sender());
-  if (sender == senders_.end()) {
-    return refuse(Refusal::kNotANeighbour, "the cluster file of '", id,
-                  "' has no link from it; if it should, reload '", id, "'");
+  if (push.cluster() != own_.cluster || push.recipient() != own_.recipient ||
+      sender == senders_.end()) {
+    refusals_.NoteMisdirected(
+        {push.cluster(), "", push.sender(), push.recipient()}, own_);
+    return std::nullopt;
   }
   if (!caller.MayBe(sender->second.certificate_name) &&
       !(proxy_name_ && caller.MayBe(*proxy_name_))) {
     return refuse(Refusal::kUnauthorized, "it came with the certificate of ",
                   caller.Describe());
   }
-  if (push.task() != task_line_) {
-    return refuse(Refusal::kOtherTask, "its task is '", push.task(),
-                  "', but that of '", id, "' is '", task_line_, "'");
+  if (push.task() != own_.task) {
+    refusals_.NoteOtherTask(push.sender(), push.task(), own_);
+    return std::nullopt;
   }
   if (!v1::PushKind_IsValid(push.kind())) {
     return refuse(Refusal::kMalformed,
@@ -59,29 +53,41 @@ std::optional<size_t> Inbox::Admit(const net::Caller& caller,
   return sender->second.link;
 }
 
-std::string Inbox::ExplainSize(const v1::PushMessage& push) const {
+std::string Inbox::ExplainSize(const Push& push) const {
   const size_t dimension = member_.task().dimension();
-  if (push.has_header() && push.header().dimension() != dimension) {
-    return absl::StrCat("its dimension is ", push.header().dimension(),
-                        ", but that of '", push.recipient(), "' is ",
-                        dimension);
+  if (push.header && push.header->dimension != dimension) {
+    return absl::StrCat("its dimension is ", push.header->dimension,
+                        ", but that of '", own_.recipient, "' is ", dimension);
   }
-  return absl::StrCat("it has ", push.sums_high_size(), " and ",
-                      push.sums_low_size(), " sums where ",
+  return absl::StrCat("it has ", push.message.sums.high.size(), " and ",
+                      push.message.sums.low.size(), " sums where ",
                       member_.agent().mass().width() + 1, " belong");
 }
 
 bool Inbox::Deliver(const net::Caller& caller, const v1::PushMessage& push,
                     Instant now) {
   const std::optional<size_t> link = Admit(caller, push);
-  if (!link) return false;
-  const Receipt receipt = member_.Receive(
-      *link, net::DecodePush(push, records_, member_.agent().digest()), now);
+  return link &&
+         Apply(*link, net::DecodePush(push, records_, member_.agent().digest()),
+               now);
+}
+
+bool Inbox::Deliver(size_t link, std::string_view message, Instant now) {
+  const absl::StatusOr<StoredPush> push = net::DecodeDatagramPush(message);
+  if (push.ok()) return Apply(link, push->view(), now);
+  refusals_.Note(Refusal::kMalformed, member_.agent().options().senders[link],
+                 std::string(push.status().message()));
+  return false;
+}
+
+bool Inbox::Apply(size_t link, const Push& push, Instant now) {
+  const std::string& sender = member_.agent().options().senders[link];
+  const Receipt receipt = member_.Receive(link, push, now);
   if (receipt == Receipt::kWrongSize) {
-    refusals_.Note(Refusal::kWrongSize, push.sender(),
+    refusals_.Note(Refusal::kWrongSize, sender,
                    ExplainSize(push) + "; are the inputs of one length?");
   } else if (receipt == Receipt::kNotFinite) {
-    refusals_.Note(Refusal::kNotFinite, push.sender(),
+    refusals_.Note(Refusal::kNotFinite, sender,
                    "its numbers are not finite, or not possible");
   }
   return receipt == Receipt::kApplied;

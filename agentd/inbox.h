@@ -28,6 +28,9 @@ class Inbox {
   bool Deliver(const net::Caller& caller, const v1::PushMessage& push,
                Instant now);
 
+  // The same for a message that the reader of datagrams has admitted.
+  bool Deliver(size_t link, std::string_view message, Instant now);
+
  private:
   struct Sender {
     size_t link;
@@ -36,11 +39,11 @@ class Inbox {
 
   std::optional<size_t> Admit(const net::Caller& caller,
                               const v1::PushMessage& push);
-  std::string ExplainSize(const v1::PushMessage& push) const;
+  bool Apply(size_t link, const Push& push, Instant now);
+  std::string ExplainSize(const Push& push) const;
 
   Member& member_;
-  std::string cluster_;
-  std::string task_line_;
+  net::Envelope own_;
   std::optional<std::string> proxy_name_;
   absl::flat_hash_map<std::string, Sender> senders_;
   net::Refusals& refusals_;

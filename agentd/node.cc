@@ -9,6 +9,14 @@
 
 namespace pushsum::agentd {
 
+Node::Node(Loop& loop, net::Transport& streams, size_t max_message_bytes)
+    : loop_(loop),
+      streams_(streams),
+      reader_(refusals_, max_message_bytes,
+              [this](size_t link, std::string_view message) {
+                if (inbox_->Deliver(link, message, Now())) ++pushes_applied_;
+              }) {}
+
 void Node::Begin(Setup setup) {
   cluster_ = std::move(setup.cluster);
   task_line_ = std::move(setup.task_line);
@@ -19,21 +27,20 @@ void Node::Begin(Setup setup) {
                  refusals_);
   logged_epoch_.reset();
   logged_silent_.assign(agent().links().size(), false);
-  Connect(setup.out_links);
+  logged_stalling_ = logged_silent_;
+  stalls_mean_loss_ = setup.stalls_mean_loss;
+
+  reader_.Configure({cluster_, task_line_, "", agent().options().id},
+                    setup.in_links);
+  if (setup.udp_socket.valid())
+    udp_.emplace(loop_, std::move(setup.udp_socket), reader_);
+  outbox_.Connect(setup.routes, setup.on_udp ? *udp_ : streams_);
+  if (!setup.on_udp) udp_.reset();
 }
 
-void Node::Connect(const std::vector<OutLink>& links) {
-  std::vector<OpenLink> before = std::exchange(out_links_, {});
-  for (const OutLink& link : links) {
-    const auto kept = std::ranges::find(before, link, &OpenLink::link);
-    out_links_.push_back(
-        {link, AgentKey(link.recipient),
-         net::EncodeEnvelope(cluster_, task_line_, agent().options().id,
-                             link.recipient),
-         kept != before.end() ? std::move(kept->sender)
-                              : transport_.Connect(link.route),
-         nullptr});
-  }
+void Node::Disconnect() {
+  outbox_.Connect({}, streams_);
+  udp_.reset();
 }
 
 void Node::Receive(const net::Caller& caller, std::string_view bytes) {
@@ -48,10 +55,7 @@ void Node::Receive(const net::Caller& caller, std::string_view bytes) {
 Instant Node::NextTick() const {
   const Instant due = member_->next_tick();
   // A round that no link can take yet would only be overwritten.
-  const auto congested = [](const OpenLink& out) {
-    return out.sender->congested();
-  };
-  if (!out_links_.empty() && std::ranges::all_of(out_links_, congested)) {
+  if (outbox_.congested()) {
     return std::max(due, last_round_ + agent().options().protocol.heartbeat);
   }
   return due;
@@ -70,12 +74,7 @@ Instant Node::Step(Instant now) {
 
 void Node::Tick(Instant now) {
   const Outgoing& outgoing = member_->Tick(now);
-  net::Bytes body;
-  for (OpenLink& out : out_links_) {
-    if (!outgoing.Reaches(out.recipient_key)) continue;
-    if (!body) body = encoder_.EncodeBody(outgoing.push);
-    Send(outgoing.For(out.recipient_key), body, out);
-  }
+  outbox_.Send(outgoing);
   if (outgoing.routing.to_all) {
     last_round_ = now;
     ++rounds_sent_;
@@ -83,23 +82,20 @@ void Node::Tick(Instant now) {
   LogChanges();
 }
 
-void Node::Send(const Push& push, const net::Bytes& body, OpenLink& out) {
-  // A new push supersedes one that waits. Parcels take a waiting round along,
-  // or their repeats could crowd every round out of a slow link.
-  if (!out.sender->congested()) {
-    out.waiting_round = nullptr;
-  } else if (push.kind != Push::Kind::kParcels) {
-    out.waiting_round = body;
-  }
-  net::Sections sections = {out.envelope,
-                            out.waiting_round ? out.waiting_round : body};
-  encoder_.AddParcels(push, sections);
-  out.sender->Send(sections);
-  ++pushes_sent_;
+std::string Node::StallWarning(size_t link) const {
+  if (!stalls_mean_loss_ || !member_->IsStalling(link)) return "";
+  return absl::StrCat(
+      "the link from ", agent().options().senders[link],
+      " keeps stalling, as TCP does where packets are lost; write `transport: "
+      "udp` under `topology` in the cluster file");
 }
 
 void Node::LogChanges() {
   for (size_t i = 0; i < logged_silent_.size(); ++i) {
+    if (stalls_mean_loss_ && member_->IsStalling(i) && !logged_stalling_[i]) {
+      logged_stalling_[i] = true;
+      Log(Level::kWarning, "stalls", StallWarning(i));
+    }
     const bool silent = agent().links()[i].state == LinkState::kSilent;
     if (silent == logged_silent_[i]) continue;
     logged_silent_[i] = silent;
@@ -121,10 +117,14 @@ v1::AgentStatus Node::Status(bool with_evidence) const {
       net::EncodeMember(*member_, names_, Now(), with_evidence);
   status.set_cluster(cluster_);
   status.set_task(task_line_);
-  status.set_pushes_sent(pushes_sent_);
+  status.set_pushes_sent(outbox_.pushes_sent());
   status.set_pushes_applied(pushes_applied_);
   refusals_.Count(*status.mutable_refused());
   for (const std::string& text : refusals_.Recent()) status.add_warnings(text);
+  for (size_t link = 0; link < agent().links().size(); ++link) {
+    const std::string warning = StallWarning(link);
+    if (!warning.empty()) status.add_warnings(warning);
+  }
   // The coordinator works this out for itself, rather than hear it n times.
   if (!with_evidence) {
     for (const std::string& id : names_.Missing(agent().MemberKeys()))

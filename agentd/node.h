@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "agentd/inbox.h"
+#include "agentd/outbox.h"
 #include "agentd/setup.h"
 #include "core/member/member.h"
-#include "net/push/codec.h"
-#include "net/push/transport.h"
+#include "net/push/udp/transport.h"
 #include "net/status/member_status.h"
 #include "pushsum/v1/status.pb.h"
 
@@ -21,7 +21,8 @@ namespace pushsum::agentd {
 // Use on the loop alone.
 class Node {
  public:
-  explicit Node(net::Transport& transport) : transport_(transport) {}
+  // `streams` carries the pushes unless the cluster is on UDP.
+  Node(Loop& loop, net::Transport& streams, size_t max_message_bytes);
 
   // Begins a new life. Links whose routes are unchanged stay open.
   void Begin(Setup setup);
@@ -31,8 +32,8 @@ class Node {
   // The loop's step: runs the member if it is due.
   Instant Step(Instant now);
 
-  // Closes the out-links, for good.
-  void Disconnect() { out_links_.clear(); }
+  // Closes the links, for good.
+  void Disconnect();
 
   v1::AgentStatus Status(bool with_evidence) const;
 
@@ -41,40 +42,33 @@ class Node {
   uint64_t rounds_sent() const { return rounds_sent_; }
 
  private:
-  struct OpenLink {
-    OutLink link;
-    uint64_t recipient_key;
-    net::Bytes envelope;
-    std::unique_ptr<net::Sender> sender;
-    // The latest round, for as long as it may be waiting for the link.
-    net::Bytes waiting_round;
-  };
-
-  void Connect(const std::vector<OutLink>& links);
   const Agent& agent() const { return member_->agent(); }
   Instant NextTick() const;
   void Tick(Instant now);
-  void Send(const Push& push, const net::Bytes& body, OpenLink& out);
+  std::string StallWarning(size_t link) const;
   void LogChanges();
 
-  net::Transport& transport_;
+  Loop& loop_;
+  net::Transport& streams_;
   std::string cluster_;
   std::string task_line_;
   net::AgentNames names_;
   std::optional<Member> member_;
   std::optional<Inbox> inbox_;
-  std::vector<OpenLink> out_links_;
+  bool stalls_mean_loss_ = false;
 
   net::Refusals refusals_;
-  net::PushEncoder encoder_;
+  net::DatagramReader reader_;
+  std::optional<net::UdpTransport> udp_;
+  Outbox outbox_;
   v1::PushMessage incoming_;  // Kept for its memory.
   Instant last_round_{};
   bool caught_up_ = false;
   uint64_t rounds_sent_ = 0;
-  uint64_t pushes_sent_ = 0;
   uint64_t pushes_applied_ = 0;
   std::optional<uint64_t> logged_epoch_;
   std::vector<bool> logged_silent_;
+  std::vector<bool> logged_stalling_;
 };
 
 }  // namespace pushsum::agentd

@@ -1,5 +1,7 @@
 #include "agentd/setup.h"
 
+#include <algorithm>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,6 +12,7 @@
 #include "config/wiring.h"
 #include "core/status_macros.h"
 #include "net/daemon/addresses.h"
+#include "net/port.h"
 #include "net/rpc/cost_client.h"
 
 namespace pushsum::agentd {
@@ -26,20 +29,42 @@ void ApplyFlags(const AgentFlags& flags, config::AgentConfig& own,
   if (!flags.classes.empty()) task.classes = flags.classes;
 }
 
-std::vector<OutLink> OutLinksOf(const config::Cluster& cluster, uint32_t self) {
-  std::vector<OutLink> links;
+absl::Status SetUpLinks(const config::Cluster& cluster, uint32_t self,
+                        const net::Security& security, Setup& setup) {
+  const std::vector<std::string>& senders = setup.options.agent.senders;
+  std::set<std::string> neighbours(senders.begin(), senders.end());
   for (const Link& link : cluster.links) {
     if (link.from != self) continue;
     const config::AgentConfig& peer = cluster.agents[link.to];
-    links.push_back(
-        {peer.id,
-         cluster.faults
-             ? net::Route(cluster.proxy.address, net::Identity::Proxy(),
-                          cluster.protocol)
-             : net::Route(peer.endpoint.address, net::Identity::Agent(peer.id),
-                          cluster.protocol)});
+    net::Route& route = setup.routes.emplace_back(
+        cluster.faults ? cluster.proxy.address : peer.endpoint.address,
+        cluster.faults ? net::Identity::Proxy() : net::Identity::Agent(peer.id),
+        cluster);
+    route.bandwidth = cluster.bandwidth_in_force();
+    route.envelope = {cluster.name, setup.task_line, cluster.agents[self].id,
+                      peer.id};
+    neighbours.insert(peer.id);
   }
-  return links;
+  setup.on_udp = cluster.on_udp();
+  if (!setup.on_udp) return absl::OkStatus();
+  PUSHSUM_ASSIGN_OR_RETURN(auto secrets, security.SecretsWith(neighbours));
+  for (net::Route& route : setup.routes)
+    route.secret = secrets[route.envelope.recipient];
+  for (const std::string& id : senders)
+    setup.in_links.push_back({id, secrets[id]});
+  return absl::OkStatus();
+}
+
+// Whether a sender may take so long over a round, spare pieces included, that
+// its links are silent for several heartbeats although nothing is wrong.
+bool RoundsAreSlow(const config::Cluster& cluster, const Task& task) {
+  const std::optional<double> bandwidth = cluster.bandwidth_in_force();
+  if (!bandwidth) return false;
+  std::vector<size_t> degrees(cluster.agents.size());
+  for (const Link& link : cluster.links) ++degrees[link.from];
+  const double bytes =
+      2.0 * std::ranges::max(degrees) * (16 * task.width() + 200);
+  return 8 * bytes > *bandwidth * Seconds(2 * cluster.protocol.heartbeat);
 }
 
 }  // namespace
@@ -71,9 +96,16 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.through_proxy = cluster.faults.has_value();
   setup.endpoint = flags.daemon.Override(own.endpoint);
   setup.input_file = own.input_file;
-  setup.out_links = OutLinksOf(cluster, *self);
   setup.options.agent = std::move(config::WireAgents(cluster)[*self]);
-  setup.likeness.out_links = setup.out_links;
+  if (RoundsAreSlow(cluster, *setup.task)) {
+    setup.options.agent.protocol.give_up_early = false;
+  } else {
+    setup.stalls_mean_loss = !cluster.on_udp() && !setup.through_proxy &&
+                             !net::IsLoopback(setup.endpoint.listen);
+  }
+  PUSHSUM_RETURN_IF_ERROR(SetUpLinks(cluster, *self, security, setup));
+  setup.likeness.routes = setup.routes;
+  setup.likeness.in_links = setup.in_links;
   setup.likeness.question = absl::StrCat(
       setup.cluster, "\n", setup.task_line, "\n", setup.task->dimension(), " ",
       static_cast<int>(cluster.protocol.mixing));

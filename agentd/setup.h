@@ -13,6 +13,8 @@
 #include "core/member/member.h"
 #include "net/daemon/daemon.h"
 #include "net/push/transport.h"
+#include "net/push/udp/reader.h"
+#include "runtime/files.h"
 
 namespace pushsum::agentd {
 
@@ -27,20 +29,14 @@ struct AgentFlags {
   std::string state_dir;
 };
 
-struct OutLink {
-  std::string recipient;
-  net::Route route;  // To the recipient, or to the proxy.
-
-  bool operator==(const OutLink&) const = default;
-};
-
 // What a reload compares, to decide how much of the present life can stay.
 struct Likeness {
   // If this is the same, so is the meaning of an answer.
   std::string question;
   // If these are the same too, there is no need for a new life.
   std::string signature;
-  std::vector<OutLink> out_links;
+  std::vector<net::Route> routes;
+  std::vector<net::DatagramReader::InLink> in_links;
 
   bool operator==(const Likeness&) const = default;
 };
@@ -50,9 +46,14 @@ struct Setup {
   std::string task_line;  // Compared with that of every message.
   std::vector<std::string> ids;
   bool through_proxy = false;
+  // Whether a link that holds pushes up is most likely TCP losing packets.
+  bool stalls_mean_loss = false;
   config::Endpoint endpoint;
   std::string input_file;
-  std::vector<OutLink> out_links;
+  std::vector<net::Route> routes;  // To each recipient, or to the proxy.
+  bool on_udp = false;
+  std::vector<net::DatagramReader::InLink> in_links;  // On UDP.
+  Descriptor udp_socket;  // For the daemon to open, when the node has none yet.
   MemberOptions options;
   std::unique_ptr<Task> task;
   Likeness likeness;

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
-from bench import answers, core, daemons, learning, transport
+from bench import answers, core, daemons, learning, network, transport
 from bench.measure import Row
 
 BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
@@ -17,7 +17,8 @@ BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
     "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
     "logistic": learning.logistic, "wide": learning.wide, "svm": learning.svm,
     "rows": learning.growth, "rest": daemons.rest, "start": daemons.start,
-    "large": daemons.large, "scale": core.scale, "growth": core.growth, "healing": core.healing}
+    "large": daemons.large, "scale": core.scale, "growth": core.growth, "healing": core.healing,
+    **network.BENCHMARKS}
 
 
 def figure(value: float, unit: str) -> str:

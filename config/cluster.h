@@ -47,9 +47,20 @@ struct FaultPlan {
   }
 };
 
+// What carries the pushes. Control and status are always on gRPC.
+enum class TransportKind : uint8_t { kGrpc, kUdp };
+
+// Nothing tells the sender of a datagram to slow down, so it always has a
+// limit.
+inline constexpr double kDefaultUdpBandwidth = 50e6;
+
 // Paths in here are absolute.
 struct Cluster {
   uint64_t seed() const { return faults ? faults->seed : FaultPlan().seed; }
+  bool on_udp() const { return transport == TransportKind::kUdp; }
+  std::optional<double> bandwidth_in_force() const {
+    return on_udp() ? bandwidth.value_or(kDefaultUdpBandwidth) : bandwidth;
+  }
 
   std::string path;  // The cluster file as the user named it, for messages.
   std::string name = "pushsum";
@@ -57,6 +68,9 @@ struct Cluster {
   // Sorted, without repeats or self-loops, and strongly connected.
   std::vector<Link> links;
   Protocol protocol = {.give_up_early = true};
+  TransportKind transport = TransportKind::kGrpc;
+  // The most that one agent sends, in bits a second.
+  std::optional<double> bandwidth;
   TaskConfig task;
   // When present, links run through the proxy.
   std::optional<FaultPlan> faults;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "config/text/bandwidth.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -27,6 +28,9 @@ absl::Status ParseKnownFault(std::string_view key, std::string_view value,
   if (key == "duplicate") {
     return StoreFault(ParseProbability(value), faults.duplicate);
   }
+  if (key == "bandwidth") {
+    return StoreFault(ParseBandwidth(value), faults.bandwidth);
+  }
   faults.pattern = value;
   return absl::OkStatus();
 }
@@ -35,7 +39,8 @@ absl::Status ParseKnownFault(std::string_view key, std::string_view value,
 
 const std::vector<std::string>& FaultKeys() {
   static const std::vector<std::string> keys = {
-      "loss", "burst", "delay", "jitter", "duplicate", "max-gap", "pattern"};
+      "loss",      "burst",   "delay",   "jitter",
+      "duplicate", "max-gap", "pattern", "bandwidth"};
   return keys;
 }
 
@@ -67,6 +72,7 @@ std::vector<std::pair<std::string, std::string>> FormatFaults(
   add("duplicate", faults.duplicate, FormatNumber);
   add("max-gap", faults.max_gap, Concat<uint64_t>);
   add("pattern", faults.pattern, Concat<std::string>);
+  add("bandwidth", faults.bandwidth, FormatBandwidth);
   return pairs;
 }
 

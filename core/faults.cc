@@ -30,6 +30,7 @@ Faults Faults::With(const Faults& own) const {
   if (own.duplicate) merged.duplicate = own.duplicate;
   if (own.max_gap) merged.max_gap = own.max_gap;
   if (own.pattern) merged.pattern = own.pattern;
+  if (own.bandwidth) merged.bandwidth = own.bandwidth;
   return merged;
 }
 
@@ -52,6 +53,9 @@ absl::Status Faults::Validate() const {
   if (!IsDelay(delay.value_or(Duration(0))) ||
       !IsDelay(jitter.value_or(Duration(0)))) {
     return BadFault("delay and jitter must be between 0s and 1h");
+  }
+  if (bandwidth && !IsBandwidth(*bandwidth)) {
+    return BadFault("bandwidth must be between 100bit and 1000Gbit");
   }
   if (max_gap == 0U) {
     return BadFault("max-gap is 0; write 1 or more (1 delivers every round)");

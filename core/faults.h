@@ -16,6 +16,10 @@
 
 namespace pushsum {
 
+inline bool IsBandwidth(double bits_per_second) {
+  return bits_per_second >= 100 && bits_per_second <= 1e12;
+}
+
 // What a link does to its messages. An unset field is no fault.
 struct Faults {
   // The long-run share of messages that are dropped.
@@ -32,6 +36,9 @@ struct Faults {
   // Round t is delivered when character (t - 1) mod length is '1'. A pattern
   // takes the place of `loss` and `burst`; an empty one is no pattern.
   std::optional<std::string> pattern;
+  // In bits a second. Messages wait their turn, and are dropped if too many are
+  // waiting. Only the proxy applies it, since simulated messages have no size.
+  std::optional<double> bandwidth = std::nullopt;
 
   // These faults, with every field that `own` sets replaced. A link's own
   // `loss` also replaces a general `pattern`.

@@ -25,13 +25,23 @@ int BoundPort(const Descriptor& socket) {
   return ntohs(bound.sin6_port);
 }
 
+bool IsTakenForUdp(const Descriptor& tcp, int family) {
+  sockaddr_storage storage{};
+  socklen_t size = sizeof storage;
+  auto* bound = reinterpret_cast<sockaddr*>(&storage);
+  getsockname(tcp.get(), bound, &size);
+  const Descriptor udp(socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  return bind(udp.get(), bound, size) != 0 && errno == EADDRINUSE;
+}
+
 }  // namespace
 
-absl::StatusOr<AddressList> LookUp(const config::HostPort& where) {
+absl::StatusOr<AddressList> LookUp(const config::HostPort& where, int flags) {
   std::string host = NumericHost(where);
   if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
   addrinfo hints{};
   hints.ai_socktype = SOCK_STREAM;
+  hints.ai_flags = flags;
   addrinfo* found = nullptr;
   const int error = getaddrinfo(host.c_str(), absl::StrCat(where.port).c_str(),
                                 &hints, &found);
@@ -69,6 +79,9 @@ absl::StatusOr<ReservedPort> ReservePort(const std::string& address) {
     return absl::UnavailableError(
         absl::StrCat("cannot listen on ", address, ": ", LastError(), remedy));
   }
+  // The socket stays open meanwhile, so the next try gets another port.
+  if (where.port == 0 && IsTakenForUdp(socket, found->ai_family))
+    return ReservePort(address);
   return ReservedPort{absl::StrCat(NumericHost(where), ":", BoundPort(socket)),
                       std::move(socket)};
 }

@@ -16,8 +16,10 @@ namespace pushsum::net {
 
 using AddressList = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
 
-// The host's TCP addresses. The error is worded for one who would listen.
-absl::StatusOr<AddressList> LookUp(const config::HostPort& where);
+// The host's addresses, by getaddrinfo with these flags. The error is worded
+// for one who would listen.
+absl::StatusOr<AddressList> LookUp(const config::HostPort& where,
+                                   int flags = 0);
 
 // Whether HOST:PORT is written as an address that no other machine can reach.
 bool IsLoopback(const std::string& address);
@@ -30,7 +32,8 @@ struct ReservedPort {
   Descriptor socket;
 };
 
-// Fails with the cause and a remedy, such as for a port in use.
+// Fails with the cause and a remedy, such as for a port in use. Port 0 gives
+// one whose number is free for UDP too.
 absl::StatusOr<ReservedPort> ReservePort(const std::string& address);
 
 // Whether a port of this machine accepts connections.

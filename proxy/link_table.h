@@ -31,20 +31,36 @@ struct LinkCounts {
 };
 
 struct ProxiedLink {
+  // A change that `fault set --for` will undo.
+  struct Passing {
+    Faults change;
+    std::optional<bool> cut;
+    Instant until;
+  };
+
   ProxiedLink(const std::string& from, std::string to, FaultyLink randomness)
       : sender(from),
         recipient(std::move(to)),
         sender_certificate(net::Identity::Agent(from).CertificateName()),
         random(randomness) {}
 
+  // Works out `faults` and `cut`.
+  void Update();
+  // Changes the cut for good, whatever is passing.
+  void SetCut(bool to);
+
   std::string sender;
   std::string recipient;
   std::string sender_certificate;
   Faults configured;  // As the cluster file has them.
-  Faults faults;      // As they are now.
+  Faults lasting;     // As they are once every passing change is undone.
+  bool lasting_cut = false;
+  std::vector<Passing> passing;  // In the order in which they were made.
+  Faults faults;                 // As they are now.
+  bool cut = false;
+  Instant busy_until{};  // Under a bandwidth, when all that waits has passed.
   FaultyLink random;
   LinkCounts counts;
-  bool cut = false;
   std::optional<net::Route> route;
   std::unique_ptr<net::Sender> out;
 };
@@ -56,15 +72,19 @@ class LinkTable {
   void Configure(const config::Cluster& cluster, net::Transport& transport);
 
   ProxiedLink* Find(const std::string& sender, const std::string& recipient);
+  // By net::LinkId, where the cluster is on UDP.
+  ProxiedLink* Find(uint64_t id);
 
-  // Drops, forwards or holds back the message of a round.
+  // Drops, forwards or holds back the message of a round, or the datagram with
+  // that counter.
   void Offer(ProxiedLink& link, uint64_t round, const net::Bytes& message,
              Instant now);
 
-  // Forwards what has waited long enough, and says when there will be more.
+  // Forwards what has waited long enough and undoes the changes that have had
+  // their time. Says when there will be more to do.
   Instant Release(Instant now);
 
-  absl::Status SetFaults(const v1::SetFaultsRequest& request);
+  absl::Status SetFaults(const v1::SetFaultsRequest& request, Instant now);
   absl::Status ClearFaults(const v1::LinkChoice& choice);
   absl::Status Partition(const v1::PartitionRequest& request);
   void Heal();
@@ -80,6 +100,7 @@ class LinkTable {
   absl::Status CheckAgent(const std::string& id) const;
   absl::StatusOr<std::vector<ProxiedLink*>> Choose(
       const std::string& sender, const std::string& recipient);
+  void Undo(Instant now);
   static void Pass(ProxiedLink& link, const net::Bytes& message);
 
   std::vector<std::string> ids_;
@@ -87,6 +108,8 @@ class LinkTable {
   std::map<std::pair<std::string_view, std::string_view>,
            std::shared_ptr<ProxiedLink>>
       by_ends_;
+  std::map<uint64_t, ProxiedLink*> by_id_;
+  Instant next_undo_ = Instant::max();
   std::multimap<Instant, Held> held_;
   size_t held_bytes_ = 0;
 };

@@ -5,6 +5,7 @@
 #include "core/status_macros.h"
 #include "net/daemon/addresses.h"
 #include "net/push/codec.h"
+#include "net/push/udp/datagram.h"
 #include "proxy/service.h"
 #include "pushsum/v1/control.grpc.pb.h"
 #include "runtime/clock.h"
@@ -24,7 +25,7 @@ Relay::~Relay() {
   if (!server_) return;
   loop_->Call([this] {
     stopping_ = true;
-    Configure({});
+    Configure({}).IgnoreError();
   });
   server_.reset();
 }
@@ -56,9 +57,9 @@ absl::Status Relay::Start() {
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       cluster.links.size(), " links of ", cluster.name);
   transport_.Start(*loop_);
-  Configure(cluster);
+  absl::Status configured = Configure(cluster);
   loop_->Start([this](Instant now) { return table_.Release(now); });
-  return absl::OkStatus();
+  return configured;
 }
 
 absl::Status Relay::Reload() {
@@ -70,16 +71,46 @@ absl::Status Relay::Reload() {
     PUSHSUM_RETURN_IF_ERROR(
         net::CheckStaysPut(flags_.config, net::Identity::Proxy(), endpoint_,
                            flags_.Override(next.cluster.proxy)));
+    absl::Status configured;
     loop_->Call([&] {
-      if (!stopping_) Configure(next.cluster);
+      if (!stopping_) configured = Configure(next.cluster);
     });
-    return absl::OkStatus();
+    return configured;
   }());
 }
 
-void Relay::Configure(const config::Cluster& cluster) {
+absl::Status Relay::Configure(const config::Cluster& cluster) {
+  if (cluster.on_udp() && !datagrams_) {
+    PUSHSUM_ASSIGN_OR_RETURN(Descriptor socket,
+                             net::DatagramSockets::Listen(server_->address()));
+    datagrams_.emplace(
+        *loop_, std::move(socket),
+        [this](std::string_view bytes, const net::SocketAddress& /*source*/,
+               Instant now) { ReceiveDatagram(bytes, now); });
+  }
   cluster_ = cluster.name;
-  table_.Configure(cluster, transport_);
+  if (cluster.on_udp()) {
+    table_.Configure(cluster, *datagrams_);
+  } else {
+    table_.Configure(cluster, transport_);
+    datagrams_.reset();
+  }
+  return absl::OkStatus();
+}
+
+ProxiedLink* Relay::Admit(const net::Envelope& claimed) {
+  if (claimed.cluster != cluster_) {
+    refusals_.NoteMisdirected(claimed, {cluster_, "", "", ""});
+    return nullptr;
+  }
+  ProxiedLink* link = table_.Find(claimed.sender, claimed.recipient);
+  if (link == nullptr) {
+    refusals_.Note(
+        net::Refusal::kNotANeighbour, claimed.sender,
+        absl::StrCat("the proxy's cluster file has no link from it to '",
+                     claimed.recipient, "'; if it should, reload the proxy"));
+  }
+  return link;
 }
 
 void Relay::Receive(const net::Caller& caller, std::string_view bytes) {
@@ -90,26 +121,36 @@ void Relay::Receive(const net::Caller& caller, std::string_view bytes) {
                           "it is not a PushMessage");
   }
   const std::string& sender = incoming_.sender();
-  if (incoming_.cluster() != cluster_) {
-    return refusals_.Note(
-        Refusal::kOtherCluster, sender,
-        absl::StrCat("it belongs to cluster '", incoming_.cluster(),
-                     "', not to '", cluster_, "'"));
-  }
-  ProxiedLink* link = table_.Find(sender, incoming_.recipient());
-  if (link == nullptr) {
-    return refusals_.Note(
-        Refusal::kNotANeighbour, sender,
-        absl::StrCat("the proxy's cluster file has no link from it to '",
-                     incoming_.recipient(),
-                     "'; if it should, reload the proxy"));
-  }
+  ProxiedLink* link =
+      Admit({incoming_.cluster(), "", sender, incoming_.recipient()});
+  if (link == nullptr) return;
   if (!caller.MayBe(link->sender_certificate)) {
     return refusals_.Note(
         Refusal::kUnauthorized, sender,
         "it came with the certificate of " + caller.Describe());
   }
+  if (datagrams_) {
+    return refusals_.Note(
+        Refusal::kMalformed, sender,
+        "it came by gRPC, and the proxy's cluster file says `transport: udp`");
+  }
   table_.Offer(*link, incoming_.round(), net::Share(std::string(bytes)), Now());
+}
+
+// A datagram is sealed for its recipient, so the proxy can only pass it on.
+void Relay::ReceiveDatagram(std::string_view bytes, Instant now) {
+  const std::optional<net::Datagram> datagram = net::Datagram::Parse(bytes);
+  if (!datagram) return refusals_.Tally(net::Refusal::kMalformed);
+  if (ProxiedLink* link = table_.Find(datagram->link)) {
+    return table_.Offer(*link, datagram->counter,
+                        net::Share(std::string(bytes)), now);
+  }
+  const auto& [cluster, sender, recipient] = datagram->names;
+  if (datagram->kind != net::Datagram::Kind::kIntroduction ||
+      Admit({Printable(cluster), "", Printable(sender),
+             Printable(recipient)}) != nullptr) {
+    refusals_.Tally(net::Refusal::kUnknownLink);
+  }
 }
 
 absl::StatusOr<v1::ProxyStatus> Relay::Update(

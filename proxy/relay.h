@@ -11,6 +11,7 @@
 #include "net/daemon/daemon.h"
 #include "net/push/grpc/transport.h"
 #include "net/push/refusals.h"
+#include "net/push/udp/sockets.h"
 #include "net/rpc/server.h"
 #include "proxy/link_table.h"
 #include "runtime/mutex.h"
@@ -35,7 +36,9 @@ class Relay {
   const config::Endpoint& endpoint() const { return endpoint_; }
 
  private:
-  void Configure(const config::Cluster& cluster);
+  absl::Status Configure(const config::Cluster& cluster);
+  ProxiedLink* Admit(const net::Envelope& claimed);
+  void ReceiveDatagram(std::string_view bytes, Instant now);
   void Receive(const net::Caller& caller, std::string_view bytes);
 
   const net::DaemonFlags flags_;
@@ -45,6 +48,7 @@ class Relay {
 
   // These belong to the loop.
   net::GrpcTransport transport_;
+  std::optional<net::DatagramSockets> datagrams_;
   std::string cluster_;
   LinkTable table_;
   net::Refusals refusals_;

@@ -4,6 +4,7 @@
 #include "net/rpc/channel.h"
 #include "proxy/relay.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/clock.h"
 
 namespace pushsum::proxy {
 namespace {
@@ -22,8 +23,9 @@ class ProxyService final : public v1::Proxy::Service {
   grpc::Status SetFaults(grpc::ServerContext* context,
                          const v1::SetFaultsRequest* request,
                          v1::ProxyStatus* status) override {
-    return Change(*context, *status,
-                  [&](LinkTable& links) { return links.SetFaults(*request); });
+    return Change(*context, *status, [&](LinkTable& links) {
+      return links.SetFaults(*request, Now());
+    });
   }
 
   grpc::Status ClearFaults(grpc::ServerContext* context,

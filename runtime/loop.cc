@@ -112,21 +112,22 @@ void Loop::Poll(Duration wait) {
   }
 }
 
-Instant Loop::RunTimers(Instant now) {
+void Loop::RunTimers(Instant now) {
   while (!timers_.empty() && timers_.begin()->first <= now) {
     const std::shared_ptr<Timer> timer =
         timers_.extract(timers_.begin()).mapped().lock();
     if (timer) (*timer)();
   }
-  return timers_.empty() ? Instant::max() : timers_.begin()->first;
 }
 
 void Loop::Run(const Step& step) {
   constexpr Duration kLongestWait = std::chrono::seconds(10);
   while (!stopping_) {
     const Instant now = Now();
-    const Instant due = step(now);
-    const Duration wait = std::min(due, RunTimers(now)) - now;
+    RunTimers(now);
+    Instant due = step(now);
+    if (!timers_.empty()) due = std::min(due, timers_.begin()->first);
+    const Duration wait = due - now;
     if (socket_ >= 0 || queue_lent_) {
       Poll(std::clamp(wait, Duration(0), kLongestWait));
     } else if (wait <= Duration(0)) {

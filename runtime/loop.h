@@ -71,7 +71,7 @@ class Loop {
   };
 
   void Run(const Step& step);
-  Instant RunTimers(Instant now);
+  void RunTimers(Instant now);
   bool HandleOne(Duration wait);
   void Poll(Duration wait);
   void Complete(void* tag, bool ok);

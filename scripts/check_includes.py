@@ -24,7 +24,7 @@ FOLDERS = {
     "config": Folder("core", "text yaml table graph . data file task"),
     "runtime": Folder("config"),
     "proto": Folder(""),
-    "net": Folder("runtime proto", ". tls push http rpc status push/grpc daemon"),
+    "net": Folder("runtime proto", ". tls push http rpc status push/grpc push/udp daemon"),
     "sim": Folder("config", ". chaos"),
     "analysis": Folder("sim"),
     "agentd": Folder("net"),

@@ -11,6 +11,7 @@
 #include "cli/certs/signing.h"
 #include "config/text/errors.h"
 #include "core/status_macros.h"
+#include "net/tls/link_secrets.h"
 #include "runtime/files.h"
 
 namespace pushsum::cli {
@@ -60,9 +61,14 @@ class Issuer {
           Sign(identity, key ? key.get() : X509_get0_pubkey(chain[0].get())));
     }
     PUSHSUM_RETURN_IF_ERROR(Check(identity, chain, key));
+    if (identity.role == net::Identity::Role::kAgent)
+      agents_ += net::ToPem(chain);
     return Issued{identity.Describe(), stem, identity.CertificateName(), action,
                   net::ValidUntil(chain[0])};
   }
+
+  // Call after every agent has been provided for.
+  void ListAgents() { files_.push_back({net::kAgentsFile, agents_, 0644}); }
 
   absl::Status Write() const {
     for (const File& file : files_) {
@@ -174,7 +180,8 @@ class Issuer {
   IssueOptions options_;
   std::time_t now_ = std::time(nullptr);
   net::Certificates authorities_;
-  Authority signer_;  // Null without ca.key.
+  Authority signer_;    // Null without ca.key.
+  std::string agents_;  // Their certificates.
   std::vector<File> files_;
 };
 
@@ -209,6 +216,7 @@ absl::StatusOr<std::vector<Issued>> IssueCertificates(
   for (const net::Identity& identity : identities) {
     PUSHSUM_ASSIGN_OR_RETURN(issued.emplace_back(), issuer.Provide(identity));
   }
+  if (cluster.on_udp()) issuer.ListAgents();
   PUSHSUM_RETURN_IF_ERROR(issuer.Write());
   return issued;
 }

@@ -104,11 +104,15 @@ absl::StatusOr<net::Certificate> SignIdentity(const Authority& authority,
                                               const net::Identity& identity,
                                               EVP_PKEY* public_key,
                                               std::time_t until) {
+  // Datagrams are sealed with keys that neighbours agree on.
+  const char* usage = EVP_PKEY_is_a(public_key, "EC") == 1
+                          ? "critical,digitalSignature,keyAgreement"
+                          : "critical,digitalSignature";
   net::Certificate leaf = DraftCertificate(public_key, until);
   if (leaf &&
       NameAndSign(leaf.get(), identity.FileStem(), authority,
                   {{NID_basic_constraints, "critical,CA:FALSE"},
-                   {NID_key_usage, "critical,digitalSignature"},
+                   {NID_key_usage, usage},
                    {NID_ext_key_usage, "serverAuth,clientAuth"},
                    {NID_subject_alt_name, "DNS:" + identity.CertificateName()},
                    {NID_subject_key_identifier, "hash"},

@@ -60,7 +60,7 @@ std::string IssuedAsTable(const std::vector<Issued>& issued) {
         "their folder.\nKeep ca.key to yourself: it can make any identity.\n";
   }
   if (any(Issued::Action::kRenewed)) {
-    advice += "\nCopy the new .crt files out, and restart each program.\n";
+    advice += "\nCopy the new .crt files out, and run `pushsum reload`.\n";
   }
   return FormatTable(rows) + advice;
 }
@@ -72,6 +72,10 @@ absl::Status MakeCertificates(const CertsFlags& flags) {
       const std::vector<Issued> issued,
       IssueCertificates(cluster, flags.dir, flags.options));
   Print(flags.json ? IssuedAsJson(flags.dir, issued) : IssuedAsTable(issued));
+  if (cluster.on_udp() && !flags.json) {
+    Print(
+        "\nFor `transport: udp`, every agent also needs the new agents.crt.\n");
+  }
   return absl::OkStatus();
 }
 

@@ -7,6 +7,7 @@
 #include "cli/commands/commands.h"
 #include "cli/output/forecasts.h"
 #include "cli/output/text.h"
+#include "cli/output/traffic.h"
 #include "cli/output/words.h"
 #include "config/file/reader.h"
 #include "config/file/topology_section.h"
@@ -130,6 +131,7 @@ std::string DescribeCheckup(const config::Cluster& cluster,
                            ? ""
                            : " (bounds: too large to search from all agents)"));
   text += DescribeForecasts(cluster, found);
+  text += DescribeTraffic(cluster, found);
   text += DescribeCuts(cluster, found.cuts);
   if (cluster.protocol.mixing == MixingKind::kGossip) {
     text += DescribeStarvation(cluster, found.starvation);
@@ -173,6 +175,7 @@ net::Json CheckupToJson(const config::Cluster& cluster, const Checkup& found) {
       {"weights_settled", found.starvation.settled},
       {"infeasible", !found.infeasible.empty()}};
   json.update(ForecastsToJson(cluster, found));
+  json["traffic"] = TrafficToJson(cluster, found);
   return json;
 }
 

@@ -21,6 +21,7 @@
 #include "config/text/errors.h"
 #include "core/status_macros.h"
 #include "net/status/json.h"
+#include "net/tls/link_secrets.h"
 #include "nlohmann/json.hpp"
 #include "runtime/files.h"
 
@@ -107,6 +108,12 @@ absl::Status GiveKeys(const ComposeFlags& flags, const config::Cluster& cluster,
   for (Container& container : plan.containers) {
     PUSHSUM_RETURN_IF_ERROR(
         GiveIdentity(flags.certs, container.identity, container));
+    if (cluster.on_udp() &&
+        container.identity.role == net::Identity::Role::kAgent) {
+      PUSHSUM_ASSIGN_OR_RETURN(
+          container.files[net::kAgentsFile].bytes,
+          ReadBytes(absl::StrCat(flags.certs, "/", net::kAgentsFile)));
+    }
   }
   if (!flags.options.controls) return absl::OkStatus();
   return GiveIdentity(flags.certs, net::Identity::Operator(), coordinator);

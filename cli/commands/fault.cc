@@ -24,6 +24,7 @@ struct FaultFlags {
   std::string link;
   std::vector<std::string> words;
   bool one_way = false;
+  std::optional<Duration> lasts;
 };
 
 std::string DescribeLinks(const v1::ProxyStatus& status) {
@@ -103,6 +104,7 @@ absl::Status SetFaults(const FaultFlags& flags) {
   }
   v1::SetFaultsRequest request;
   *request.mutable_faults() = net::EncodeFaults(faults);
+  if (flags.lasts) request.set_for_seconds(Seconds(*flags.lasts));
   PUSHSUM_ASSIGN_OR_RETURN(const auto requests, ForLinks(flags.link, request));
   return CallProxy(flags, &v1::Proxy::Stub::SetFaults, requests);
 }
@@ -156,12 +158,19 @@ void AddFault(Command& program) {
 
   Command set = add("set", "Set some faults of a link, and keep its others",
                     "pushsum fault set 'north -> south' loss=90% delay=20ms\n"
-                    "pushsum fault set all loss=0.3",
+                    "pushsum fault set all bandwidth=250kbit --for 10s",
                     SetFaults);
   set.Argument("LINK", flags->link, link_help);
   set.Arguments(
       "FAULT", flags->words,
       "KEY=VALUE, with a key of " + config::Alternatives(config::FaultKeys()));
+  set.Parsed(
+      "--for TIME",
+      [flags](std::string_view text) -> absl::Status {
+        PUSHSUM_ASSIGN_OR_RETURN(flags->lasts, config::ParseDuration(text));
+        return absl::OkStatus();
+      },
+      "Undo the change after this long");
   add("list", "Show every link's faults and counts", "pushsum fault list",
       ListFaults);
   add("clear", "Remove the faults and cuts of a link, or of all",

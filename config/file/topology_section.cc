@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "config/text/bandwidth.h"
 #include "config/text/limits.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -26,7 +27,7 @@ constexpr TopologyOption kTopologyOptions[] = {{"columns", "kind", "grid"},
 absl::Status CheckTopologyKeys(const Yaml& topology) {
   PUSHSUM_RETURN_IF_ERROR(topology.CheckKeys(
       {"links", "file", "kind", "membership", "heartbeat", "give-up", "columns",
-       "degree", "seed", "names", "two-way"}));
+       "degree", "seed", "names", "two-way", "transport", "bandwidth"}));
   for (const TopologyOption& option : kTopologyOptions) {
     const Yaml* value = topology.Find(option.key);
     const Yaml* needed = topology.Find(option.needs_key);
@@ -70,6 +71,20 @@ absl::Status ReadMembership(const Yaml& topology, Protocol& protocol) {
       .Error("give-up (", FormatDuration(protocol.give_up),
              ") is under two heartbeats (", FormatDuration(protocol.heartbeat),
              " each), so healthy links would count as dead; raise it");
+}
+
+absl::Status ReadTransport(const Yaml& topology, Cluster& cluster) {
+  if (const Yaml* transport = topology.Find("transport")) {
+    PUSHSUM_ASSIGN_OR_RETURN(const size_t kind,
+                             transport->Choice({"grpc", "udp"}));
+    cluster.transport = static_cast<TransportKind>(kind);
+  }
+  if (const Yaml* bandwidth = topology.Find("bandwidth")) {
+    PUSHSUM_ASSIGN_OR_RETURN(const std::string text, bandwidth->Text());
+    PUSHSUM_ASSIGN_OR_RETURN(cluster.bandwidth,
+                             bandwidth->place().Locate(ParseBandwidth(text)));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status ReadLinkList(const Yaml& list, Roster& roster,
@@ -188,6 +203,7 @@ absl::Status ReadTopologySection(const Yaml& topology, const InputTable& inputs,
   }
   PUSHSUM_RETURN_IF_ERROR(CheckTopologyKeys(topology));
   PUSHSUM_RETURN_IF_ERROR(ReadMembership(topology, cluster.protocol));
+  PUSHSUM_RETURN_IF_ERROR(ReadTransport(topology, cluster));
   const Yaml* source = nullptr;
   for (const char* key : {"links", "file", "kind"}) {
     const Yaml* found = topology.Find(key);

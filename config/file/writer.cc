@@ -6,6 +6,7 @@
 #include "config/file/agents_section.h"
 #include "config/file/task_section.h"
 #include "config/file/topology_section.h"
+#include "config/text/bandwidth.h"
 #include "config/text/values.h"
 #include "config/yaml/writer.h"
 
@@ -51,6 +52,11 @@ YamlValue WriteTopologySection(const Cluster& cluster) {
     topology.Set("give-up", YamlValue::Text(FormatDuration(protocol.give_up)));
   }
   topology.Set("links", std::move(links));
+  if (cluster.on_udp()) topology.Set("transport", YamlValue::Text("udp"));
+  if (cluster.bandwidth) {
+    topology.Set("bandwidth",
+                 YamlValue::Text(FormatBandwidth(*cluster.bandwidth)));
+  }
   return topology;
 }
 

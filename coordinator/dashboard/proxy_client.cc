@@ -47,6 +47,7 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
   const MutexLock lock(mutex_);
   if (stopped_) return absl::UnavailableError("the coordinator is stopping");
   if (address != dialled_) {
+    security_.Renew().IgnoreError();  // No reload reads the operator's files.
     channel_ = net::Dial({address, net::Identity::Proxy()}, security_);
     dialled_ = address;
   }

@@ -101,7 +101,10 @@ void ServeUntilStopped(const Security& security,
   while (true) {
     const int signal = WaitForSignal(chores ? chores() : std::chrono::hours(1));
     if (signal == SIGINT || signal == SIGTERM) break;
-    if (signal == SIGHUP) reload().IgnoreError();
+    if (signal == SIGHUP) {
+      const absl::Status renewed = security.Renew();
+      (renewed.ok() ? reload() : LogReload(renewed)).IgnoreError();
+    }
     security.LogExpiry();
   }
   Log(Level::kInfo, "stopping", "stopping");

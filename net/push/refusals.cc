@@ -7,9 +7,10 @@
 namespace pushsum::net {
 namespace {
 
-constexpr std::array<const char*, 8> kRefusalNames = {
+constexpr std::array<const char*, 10> kRefusalNames = {
     "malformed",       "unauthorized", "other_cluster", "other_recipient",
-    "not_a_neighbour", "other_task",   "wrong_size",    "not_finite"};
+    "not_a_neighbour", "other_task",   "wrong_size",    "not_finite",
+    "replayed",        "unknown_link"};
 
 constexpr Duration kWarningLasts = std::chrono::seconds(5);
 constexpr size_t kMostWarnings = 16;
@@ -42,6 +43,30 @@ void Refusals::Note(Refusal cause, const std::string& sender,
   if (known != warnings_.end() || warnings_.size() < kMostWarnings) {
     warnings_[name] = {text, now};
   }
+}
+
+void Refusals::NoteMisdirected(const Envelope& claimed, const Envelope& own) {
+  const auto note = [&](Refusal cause, const auto&... why) {
+    Note(cause, claimed.sender, absl::StrCat(why...));
+  };
+  const std::string& id = own.recipient;
+  if (claimed.cluster != own.cluster) {
+    note(Refusal::kOtherCluster, "it belongs to cluster '", claimed.cluster,
+         "', not to '", own.cluster, "'");
+  } else if (claimed.recipient != id) {
+    note(Refusal::kOtherRecipient, "it is for '", claimed.recipient,
+         "', and this is '", id, "'; check the addresses");
+  } else {
+    note(Refusal::kNotANeighbour, "the cluster file of '", id,
+         "' has no link from it; if it should, reload '", id, "'");
+  }
+}
+
+void Refusals::NoteOtherTask(const std::string& sender, const std::string& task,
+                             const Envelope& own) {
+  Note(Refusal::kOtherTask, sender,
+       absl::StrCat("its task is ", task.empty() ? "another" : "'" + task + "'",
+                    ", but that of '", own.recipient, "' is '", own.task, "'"));
 }
 
 void Refusals::Count(

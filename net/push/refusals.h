@@ -11,6 +11,7 @@
 
 #include "core/time.h"
 #include "google/protobuf/map.h"
+#include "net/push/envelope.h"
 
 namespace pushsum::net {
 
@@ -23,12 +24,24 @@ enum class Refusal : uint8_t {
   kOtherTask,
   kWrongSize,
   kNotFinite,
+  kReplayed,
+  kUnknownLink,
 };
 
 class Refusals {
  public:
   // `why` finishes the sentence "refused a message from SENDER: ".
   void Note(Refusal cause, const std::string& sender, const std::string& why);
+
+  // Counts it without a word.
+  void Tally(Refusal cause) { ++counts_[static_cast<size_t>(cause)]; }
+
+  // For a push that came by no link into the agent whose envelope is `own`.
+  void NoteMisdirected(const Envelope& claimed, const Envelope& own);
+
+  // `task` is empty if it is not known.
+  void NoteOtherTask(const std::string& sender, const std::string& task,
+                     const Envelope& own);
 
   // Every cause by name, with its count.
   void Count(google::protobuf::Map<std::string, uint64_t>& counts) const;
@@ -42,7 +55,7 @@ class Refusals {
     Instant last{};
   };
 
-  std::array<uint64_t, 8> counts_{};
+  std::array<uint64_t, 10> counts_{};
   std::map<std::string, Warning> warnings_;
 };
 

@@ -6,17 +6,16 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
-#include "core/protocol.h"
+#include "config/cluster.h"
 #include "net/limits.h"
+#include "net/push/envelope.h"
 #include "net/tls/destination.h"
-#include "net/tls/security.h"
 
 namespace pushsum::net {
 
@@ -30,22 +29,39 @@ inline Bytes Share(std::string bytes) {
 // One push: the bytes of its sections, one after another.
 using Sections = absl::InlinedVector<Bytes, 4>;
 
+// A push supersedes only those of its own lane. Parcels that go with a round
+// are in the round's.
+enum class Lane : uint8_t { kRound, kPart, kTotal };
+inline constexpr size_t kLaneCount = 3;
+
+// Peers start in any order, so a shorter outage is no cause for a warning.
+inline constexpr Duration kOutageWorthAWarning = std::chrono::seconds(5);
+
 // Where a link leads, and how it is to be carried.
 struct Route {
   // `spare` is the backlog where a newer push makes up for an older one.
-  Route(std::string address, Identity identity, const Protocol& protocol,
+  Route(std::string address, Identity identity, const config::Cluster& cluster,
         size_t spare = 1)
       : to{std::move(address), std::move(identity),
-           std::clamp<Duration>(protocol.give_up / 12, std::chrono::seconds(1),
+           std::clamp<Duration>(cluster.protocol.give_up / 12,
+                                std::chrono::seconds(1),
                                 std::chrono::minutes(10))},
-        backlog(protocol.algorithm == Algorithm::kPlain ? kMaxQueuedMessages
-                                                        : spare) {}
+        transport(cluster.transport),
+        backlog(cluster.protocol.algorithm == Algorithm::kPlain
+                    ? kMaxQueuedMessages
+                    : spare) {}
 
   bool operator==(const Route&) const = default;
 
   Destination to;
+  config::TransportKind transport;
   // So many pushes may wait to be sent; a further one supersedes the oldest.
   size_t backlog;
+  // The bits a second that this link shares with all the program's others.
+  std::optional<double> bandwidth;
+  // For an agent's datagrams. The secret is empty without TLS.
+  Envelope envelope;
+  std::string secret;
 };
 
 // The sending end of one link. It never blocks and never gives up.
@@ -54,9 +70,9 @@ class Sender {
   virtual ~Sender() = default;
 
   // Sent is not delivered.
-  virtual void Send(const Sections& push) = 0;
+  virtual void Send(const Sections& push, Lane lane) = 0;
 
-  // Whether the link works, but has yet to take an earlier push.
+  // Whether the link works, but a push would have to wait.
   virtual bool congested() const = 0;
 
   // How many pushes were never sent, because newer ones took their place.
@@ -65,9 +81,6 @@ class Sender {
 
 class Transport {
  public:
-  // Takes each push that arrives. The bytes are valid during the call.
-  using Sink = std::function<void(const Caller&, std::string_view bytes)>;
-
   virtual ~Transport() = default;
 
   // The sender must go before the transport does.

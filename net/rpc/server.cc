@@ -98,8 +98,9 @@ class Server::Admin final : public v1::Admin::Service {
   grpc::Status Reload(grpc::ServerContext* context,
                       const v1::ReloadRequest* /*request*/,
                       v1::ReloadReply* /*reply*/) override {
-    const absl::Status allowed = security_.RequireOperator(*context);
-    return ToGrpc(allowed.ok() ? reload_() : allowed);
+    absl::Status status = security_.RequireOperator(*context);
+    if (status.ok()) status = security_.Renew();
+    return ToGrpc(status.ok() ? reload_() : status);
   }
 
  private:

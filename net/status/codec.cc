@@ -250,6 +250,7 @@ v1::Faults EncodeFaults(const Faults& faults) {
   if (faults.duplicate) out.set_duplicate(*faults.duplicate);
   if (faults.max_gap) out.set_max_gap(*faults.max_gap);
   if (faults.pattern) out.set_pattern(*faults.pattern);
+  if (faults.bandwidth) out.set_bandwidth_bits_per_second(*faults.bandwidth);
   return out;
 }
 
@@ -262,6 +263,9 @@ Faults DecodeFaults(const v1::Faults& faults) {
   if (faults.has_duplicate()) out.duplicate = faults.duplicate();
   if (faults.has_max_gap()) out.max_gap = faults.max_gap();
   if (faults.has_pattern()) out.pattern = faults.pattern();
+  if (faults.has_bandwidth_bits_per_second()) {
+    out.bandwidth = faults.bandwidth_bits_per_second();
+  }
   return out;
 }
 

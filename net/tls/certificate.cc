@@ -17,7 +17,7 @@ namespace pushsum::net {
 namespace {
 
 constexpr char kRenewIt[] =
-    "; renew it (`pushsum certs --renew`) and restart its program";
+    "; renew it (`pushsum certs --renew`) and reload or restart its program";
 
 using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
 

@@ -6,26 +6,86 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/status_macros.h"
+#include "grpc/grpc_security.h"
 #include "grpcpp/security/credentials.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server_context.h"
 #include "net/port.h"
 #include "net/tls/certificate_log.h"
 #include "net/tls/certificate_probe.h"
+#include "net/tls/link_secrets.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 #include "runtime/mutex.h"
 
 namespace pushsum::net {
 
-struct Security::Keys {
-  Credentials own;
-  grpc::SslCredentialsOptions pem;
+// What one reading of the folder gave.
+struct Security::Files {
+  explicit Files(const Credentials& read)
+      : own(read),
+        pem{ToPem(own.authorities), ToPem(own.key), ToPem(own.chain)},
+        prober(own) {}
 
-  mutable Mutex mutex;
-  mutable std::time_t checked_at ABSL_GUARDED_BY(mutex) = 0;
-  mutable std::string warning ABSL_GUARDED_BY(mutex);
-  mutable Instant next_log ABSL_GUARDED_BY(mutex){};
+  const Credentials own;
+  const grpc::SslCredentialsOptions pem;
+  Prober prober;
+};
+
+struct Security::Keys {
+  Keys(std::string dir, Identity self)
+      : dir(std::move(dir)), self(std::move(self)) {}
+
+  std::shared_ptr<Files> Latest() {
+    const MutexLock lock(mutex);
+    return files;
+  }
+
+  const std::string dir;
+  const Identity self;
+
+  Mutex mutex;
+  std::shared_ptr<Files> files ABSL_GUARDED_BY(mutex);
+  std::time_t checked_at ABSL_GUARDED_BY(mutex) = 0;
+  std::string warning ABSL_GUARDED_BY(mutex);
+  Instant next_log ABSL_GUARDED_BY(mutex){};
+};
+
+// Shows each caller the latest certificate, which only gRPC's C interface can.
+class Security::Listener final : public grpc::ServerCredentials {
+ public:
+  // The keys must outlive the server.
+  explicit Listener(Keys& keys) : keys_(keys) {}
+
+  void SetAuthMetadataProcessor(
+      const std::shared_ptr<grpc::AuthMetadataProcessor>& /*unused*/) override {
+  }
+
+ private:
+  static grpc_ssl_certificate_config_reload_status Fetch(
+      void* keys, grpc_ssl_server_certificate_config** config) {
+    const std::shared_ptr<Files> files = static_cast<Keys*>(keys)->Latest();
+    const grpc_ssl_pem_key_cert_pair pair = {files->pem.pem_private_key.c_str(),
+                                             files->pem.pem_cert_chain.c_str()};
+    *config = grpc_ssl_server_certificate_config_create(
+        files->pem.pem_root_certs.c_str(), &pair, 1);
+    return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
+  }
+
+  int AddPortToServer(const std::string& address,
+                      grpc_server* server) override {
+    grpc_server_credentials* credentials =
+        grpc_ssl_server_credentials_create_with_options(
+            grpc_ssl_server_credentials_create_options_using_config_fetcher(
+                GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY,
+                Fetch, &keys_));
+    const int port =
+        grpc_server_add_http2_port(server, address.c_str(), credentials);
+    grpc_server_credentials_release(credentials);
+    return port;
+  }
+
+  Keys& keys_;
 };
 
 bool Caller::MayBe(const std::string& certificate_name) const {
@@ -47,18 +107,31 @@ absl::StatusOr<Security> Security::Load(const SecurityOptions& options,
     security.prober_ = std::make_shared<Prober>(std::nullopt);
     return security;
   }
-  PUSHSUM_ASSIGN_OR_RETURN(const Credentials own,
-                           ReadCredentials(options.tls_dir, self));
-  auto keys = std::make_shared<Keys>();
-  keys->own = own;
-  keys->pem = {ToPem(own.authorities), ToPem(own.key), ToPem(own.chain)};
-  security.keys_ = std::move(keys);
-  security.prober_ = std::make_shared<Prober>(own);
+  security.keys_ = std::make_shared<Keys>(options.tls_dir, self);
+  PUSHSUM_RETURN_IF_ERROR(security.Renew());
   security.LogExpiry();
   return security;
 }
 
-const Identity& Security::self() const { return keys_->own.owner; }
+absl::Status Security::Renew() const {
+  if (!tls()) return absl::OkStatus();
+  PUSHSUM_ASSIGN_OR_RETURN(const Credentials own,
+                           ReadCredentials(keys_->dir, keys_->self));
+  // The old files go after the lock, since their prober may have to be awaited.
+  auto files = std::make_shared<Files>(own);
+  const MutexLock lock(keys_->mutex);
+  keys_->files.swap(files);
+  keys_->checked_at = 0;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::map<std::string, std::string>> Security::SecretsWith(
+    const std::set<std::string>& neighbours) const {
+  if (!tls()) return LinkSecrets();
+  return AgreeOnSecrets(keys_->Latest()->own, keys_->dir, neighbours);
+}
+
+const Identity& Security::self() const { return keys_->self; }
 
 std::string Security::ExpiryWarning() const {
   if (!tls()) return "";
@@ -67,7 +140,7 @@ std::string Security::ExpiryWarning() const {
   // Every status asks, and checking signatures is too slow for that.
   if (std::abs(now - keys_->checked_at) >= 2) {
     keys_->checked_at = now;
-    keys_->warning = keys_->own.NearEnd(now);
+    keys_->warning = keys_->files->own.NearEnd(now);
   }
   return keys_->warning;
 }
@@ -83,12 +156,14 @@ void Security::LogExpiry() const {
 
 std::string Security::Diagnose(const std::string& address, const Identity& peer,
                                bool wait) const {
+  if (tls()) return keys_->Latest()->prober.Diagnose(address, peer, wait);
   return prober_ ? prober_->Diagnose(address, peer, wait) : "";
 }
 
 Identity Security::AgentAt(const std::string& address) const {
   const Identity unknown = Identity::Agent("");
-  return tls() ? prober_->AgentAt(address).value_or(unknown) : unknown;
+  return tls() ? keys_->Latest()->prober.AgentAt(address).value_or(unknown)
+               : unknown;
 }
 
 absl::Status Security::CheckListen(const std::string& address) const {
@@ -102,17 +177,12 @@ absl::Status Security::CheckListen(const std::string& address) const {
 std::shared_ptr<grpc::ServerCredentials> Security::ServerCredentials() const {
   if (!tls()) return grpc::InsecureServerCredentials();
   WatchFailedHandshakes();
-  grpc::SslServerCredentialsOptions options(
-      GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  options.pem_root_certs = keys_->pem.pem_root_certs;
-  options.pem_key_cert_pairs.push_back(
-      {keys_->pem.pem_private_key, keys_->pem.pem_cert_chain});
-  return grpc::SslServerCredentials(options);
+  return std::make_shared<Listener>(*keys_);
 }
 
 std::shared_ptr<grpc::ChannelCredentials> Security::ChannelCredentials() const {
   if (!tls()) return grpc::InsecureChannelCredentials();
-  return grpc::SslCredentials(keys_->pem);
+  return grpc::SslCredentials(keys_->Latest()->pem);
 }
 
 Caller Security::Identify(const grpc::ServerContext& context) const {

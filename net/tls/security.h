@@ -3,7 +3,9 @@
 #ifndef PUSHSUM_NET_TLS_SECURITY_H_
 #define PUSHSUM_NET_TLS_SECURITY_H_
 
+#include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -57,6 +59,14 @@ class Security {
   static absl::StatusOr<Security> Load(const SecurityOptions& options,
                                        const Identity& self);
 
+  // Reads the folder again, for every copy of this object. New connections use
+  // the new files. If they are bad, it says why and the old ones stay.
+  absl::Status Renew() const;
+
+  // As AgreeOnSecrets. Without TLS there are none.
+  absl::StatusOr<std::map<std::string, std::string>> SecretsWith(
+      const std::set<std::string>& neighbours) const;
+
   bool tls() const { return keys_ != nullptr; }
 
   // Whose certificate this program shows. Requires tls().
@@ -90,10 +100,12 @@ class Security {
   Identity AgentAt(const std::string& address) const;
 
  private:
+  struct Files;
   struct Keys;
+  class Listener;
 
-  std::shared_ptr<const Keys> keys_;
-  std::shared_ptr<Prober> prober_;
+  std::shared_ptr<Keys> keys_;
+  std::shared_ptr<Prober> prober_;  // Without TLS.
   bool insecure_ = false;
 };
 

@@ -38,6 +38,15 @@ def test_a_running_fleet_follows_its_files_and_takes_a_new_agent(generated, clus
     assert_estimates(fleet.until("converged"), 7)
 
 
+def test_udp_under_tls_follows_a_container_that_was_replaced(generated):
+    fleet = generated("--tls", agents=agents_of([1, 2, 6]), topology={**RING, "transport": "udp"})
+    assert_estimates(fleet.until("converged"), 3)
+    fleet.compose("up", "-d", "--force-recreate", "agent-a1")
+    fleet.until_healthy()
+    fleet.run("set", "a0", 4)
+    assert_estimates(fleet.until("converged"), 4)
+
+
 def test_tls_with_awkward_ids(generated):
     ids = ["North $HOME", "-温室", "no"]
     fleet = generated("--tls", "--dashboard-controls", topology=RING, faults={"loss": 0.3},

@@ -20,18 +20,21 @@ def start_unit(name, instance, root, **variables):
     for specifier, value in {"%i": instance, "%d": credentials, "%S": root / "state"}.items():
         text = text.replace(specifier, str(value))
     for credential, source in re.findall(r"(?m)^LoadCredential=(.*?):(.*)", text):
-        shutil.copy(source, credentials / credential)
+        if os.path.exists(source) or f"SetCredential={credential}:" not in text:
+            shutil.copy(source, credentials / credential)
     defaults = dict(pair.split("=") for pair in re.search("Environment=(.*)", text)[1].split())
     command = re.search("ExecStart=(.*)", text)[1]
     return subprocess.Popen(["/bin/sh", "-c", f"exec {command}"],
                             env={**os.environ, "PATH": str(BIN), **defaults, **variables})
 
 
-def test_the_units_make_a_cluster(cluster_file, tmp_path):
+@pytest.mark.parametrize("transport", ["grpc", "udp"])
+def test_the_units_make_a_cluster(cluster_file, tmp_path, transport):
     north, south, coordinator = free_address(), free_address(), free_address()
     tls = tmp_path / "etc/pushsum/tls"
     tls.parent.mkdir(parents=True)
-    path = cluster_file("etc/pushsum/cluster.yaml", topology={"kind": "ring"}, agents=[
+    topology = {"kind": "ring", "transport": transport}
+    path = cluster_file("etc/pushsum/cluster.yaml", topology=topology, agents=[
         {"id": "north-1", "address": north}, {"id": "south", "address": south}])
     pushsum("certs", path, "-o", tls)
     agent = "pushsum-agentd@.service"

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "config/file/reader.h"
+#include "net/status/codec.h"
 
 namespace pushsum::proxy {
 namespace {
@@ -17,7 +18,7 @@ struct NotingTransport final : net::Transport {
   struct Link final : net::Sender {
     Link(NotingTransport& owner, std::string to)
         : owner(owner), to(std::move(to)) {}
-    void Send(const net::Sections& push) override {
+    void Send(const net::Sections& push, net::Lane /*lane*/) override {
       owner.sent.push_back(to + ":" + *push[0]);
     }
     bool congested() const override { return false; }
@@ -90,7 +91,7 @@ TEST_F(LinkTableTest, AReloadKeepsTheLinksThatStayWithTheirLiveFaults) {
   v1::SetFaultsRequest request;
   request.set_sender("a");
   request.mutable_faults()->set_loss(1);
-  ASSERT_TRUE(table_.SetFaults(request).ok());
+  ASSERT_TRUE(table_.SetFaults(request, 0ms).ok());
   Offer("c", "a", 1);
 
   Configure("{delay: 10ms}", "abcd");
@@ -102,11 +103,47 @@ TEST_F(LinkTableTest, AReloadKeepsTheLinksThatStayWithTheirLiveFaults) {
   EXPECT_THAT(transport_.sent, ElementsAre("d:3"));
 }
 
+TEST_F(LinkTableTest, ABandwidthSpacesMessagesOutAndDropsALongQueue) {
+  // With its headers each message has 29 bytes, and so takes 40 ms.
+  Configure("{bandwidth: 5.8kbit}");
+  for (uint64_t round = 1; round <= 5; ++round) Offer("a", "b", round);
+  EXPECT_EQ(table_.Release(39ms), 40ms);
+  EXPECT_EQ(table_.Release(80ms), 120ms);
+  EXPECT_THAT(transport_.sent, ElementsAre("b:1", "b:2"));
+  EXPECT_EQ(table_.Status().links(0).overflowed(), 2U);
+}
+
+TEST_F(LinkTableTest, PassingChangesAreUndoneInAnyOrderAndLastingOnesStay) {
+  Configure("{loss: 0.1}");
+  const auto set = [&](const Faults& faults, double seconds) {
+    v1::SetFaultsRequest request;
+    *request.mutable_faults() = net::EncodeFaults(faults);
+    if (seconds != 0) request.set_for_seconds(seconds);
+    return table_.SetFaults(request, 0ms).ok();
+  };
+  Faults change;
+  change.loss = 0.5;
+  change.delay = 9ms;
+  ASSERT_TRUE(set(change, 1));
+  change.loss = 0.9;
+  ASSERT_TRUE(set(change, 2));
+  change.loss.reset();
+  change.delay = 3ms;
+  ASSERT_TRUE(set(change, 0));
+  EXPECT_FALSE(set(change, -1));
+
+  const Faults& now = table_.Find("a", "b")->faults;
+  EXPECT_EQ(table_.Release(1000ms), 2000ms);
+  EXPECT_EQ(std::pair(*now.loss, *now.delay), std::pair(0.9, Duration(3ms)));
+  EXPECT_EQ(table_.Release(2000ms), Instant::max());
+  EXPECT_EQ(std::pair(*now.loss, *now.delay), std::pair(0.1, Duration(3ms)));
+}
+
 TEST_F(LinkTableTest, ARefusedChangeTouchesNoLink) {
   Configure("{loss: 0, links: {c -> a: {burst: 2}}}");
   v1::SetFaultsRequest request;
   request.mutable_faults()->set_loss(0.9);
-  EXPECT_THAT(std::string(table_.SetFaults(request).message()),
+  EXPECT_THAT(std::string(table_.SetFaults(request, 0ms).message()),
               HasSubstr("c -> a: runs of 2"));
   EXPECT_EQ(table_.Find("a", "b")->faults.loss, 0);
 }

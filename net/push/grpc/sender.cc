@@ -17,8 +17,12 @@ using std::chrono_literals::operator""s;
 
 constexpr Duration kShortestBackoff = 10ms;
 constexpr Duration kLongestBackoff = 250ms;
-// Peers start in any order, so a short outage is no cause for a warning.
-constexpr Duration kOutageWorthAWarning = 5s;
+
+// What TCP, IP and Ethernet add to a segment. A push also pays for HTTP/2, for
+// TLS, and for the acknowledgement of a push that came the other way.
+constexpr size_t kSegmentBytes = 1400;
+constexpr size_t kSegmentHeaderBytes = 66;
+constexpr size_t kPushOverheadBytes = 14 + 22 + 2 * kSegmentHeaderBytes;
 
 // The result shares the sections' memory.
 grpc::ByteBuffer Join(const Sections& push) {
@@ -67,7 +71,7 @@ class GrpcSender::Stream {
     if (!ok || owner_ == nullptr) return Finish();
     busy_ = false;
     if (owner_->open_ != this) owner_->Opened(this);
-    owner_->WriteNext();
+    owner_->throttle_.Offer(*owner_);
   }
 
   void Finish() {
@@ -91,40 +95,57 @@ class GrpcSender::Stream {
   Loop::Handler on_finished_ = [this](bool /*ok*/) { Finished(); };
 };
 
-GrpcSender::GrpcSender(Loop& loop, Security security, const Route& route)
+GrpcSender::GrpcSender(Loop& loop, Throttle& throttle, Security security,
+                       const Route& route)
     : loop_(loop),
+      throttle_(throttle),
       security_(std::move(security)),
       destination_(route.to),
       backlog_(route.backlog),
       down_since_(Now()) {}
 
 GrpcSender::~GrpcSender() {
+  throttle_.Forget(*this);
   Stream::Abandon(open_);
   Stream::Abandon(first_attempt_);
   Stream::Abandon(second_attempt_);
 }
 
-void GrpcSender::Send(const Sections& push) {
+void GrpcSender::Send(const Sections& push, Lane lane) {
   const grpc::ByteBuffer message = Join(push);
-  if (open_ != nullptr && !open_->busy()) return open_->Write(message);
-  while (!waiting_.empty() &&
-         (waiting_.size() >= backlog_ ||
-          waiting_.size() * message.Length() > kMaxQueuedBytes)) {
-    waiting_.pop_front();
-    ++superseded_;
+  const auto in_lane = [lane](const auto& one) { return one.first == lane; };
+  const size_t room =
+      std::clamp<size_t>(kMaxQueuedBytes / (message.Length() + 1), 1, backlog_);
+  if (static_cast<size_t>(std::ranges::count_if(waiting_, in_lane)) < room) {
+    waiting_.emplace_back(lane, message);
+  } else if (++superseded_; room == 1) {
+    // It keeps the place in line, or the other lanes could hold it back for
+    // ever.
+    std::ranges::find_if(waiting_, in_lane)->second = message;
+  } else {
+    waiting_.erase(std::ranges::find_if(waiting_, in_lane));
+    waiting_.emplace_back(lane, message);
   }
-  waiting_.push_back(message);
+  throttle_.Offer(*this);
   // A link that has nothing to carry is never dialled.
   if (!open_ && !first_attempt_ && !second_attempt_ && !next_dial_) Dial();
 }
 
-void GrpcSender::WriteNext() {
-  if (waiting_.empty()) return;
-  open_->Write(waiting_.front());
-  waiting_.pop_front();
+bool GrpcSender::has_packet() const {
+  return open_ != nullptr && !open_->busy() && !waiting_.empty();
 }
 
-bool GrpcSender::congested() const { return open_ != nullptr && open_->busy(); }
+size_t GrpcSender::SendOne(Instant /*now*/) {
+  const size_t bytes = waiting_.front().second.Length();
+  open_->Write(waiting_.front().second);
+  waiting_.pop_front();
+  return bytes + kPushOverheadBytes +
+         bytes / kSegmentBytes * 2 * kSegmentHeaderBytes;
+}
+
+bool GrpcSender::congested() const {
+  return throttle_.holding() || (open_ != nullptr && open_->busy());
+}
 
 void GrpcSender::DialAt(Instant when) {
   next_dial_ = std::make_shared<Loop::Timer>([this] { Dial(); });

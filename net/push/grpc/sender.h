@@ -8,18 +8,21 @@
 #include <memory>
 
 #include "grpcpp/support/byte_buffer.h"
+#include "net/push/throttle.h"
 #include "net/push/transport.h"
+#include "net/tls/security.h"
 #include "runtime/loop.h"
 
 namespace pushsum::net {
 
-class GrpcSender final : public Sender {
+class GrpcSender final : public Sender, Throttle::Link {
  public:
-  GrpcSender(Loop& loop, Security security, const Route& route);
+  GrpcSender(Loop& loop, Throttle& throttle, Security security,
+             const Route& route);
   ~GrpcSender() override;
 
   // The sections join into a serialised PushMessage.
-  void Send(const Sections& push) override;
+  void Send(const Sections& push, Lane lane) override;
   bool congested() const override;
   uint64_t superseded() const override { return superseded_; }
 
@@ -30,13 +33,15 @@ class GrpcSender final : public Sender {
   void Dial();
   void Opened(Stream* stream);
   void Ended(Stream* stream, const grpc::Status& status);
-  void WriteNext();
+  bool has_packet() const override;
+  size_t SendOne(Instant now) override;
 
   Loop& loop_;
+  Throttle& throttle_;
   Security security_;
   Destination destination_;
   size_t backlog_;
-  std::deque<grpc::ByteBuffer> waiting_;
+  std::deque<std::pair<Lane, grpc::ByteBuffer>> waiting_;
   uint64_t superseded_ = 0;
 
   // A stream deletes itself once gRPC is done with it. While the first attempt

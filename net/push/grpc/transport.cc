@@ -66,11 +66,13 @@ class GrpcTransport::Stream {
 
 void GrpcTransport::Start(Loop& loop) {
   loop_ = &loop;
+  throttle_.emplace(loop);
   new Stream(*this, loop);
 }
 
 std::unique_ptr<Sender> GrpcTransport::Connect(const Route& route) {
-  return std::make_unique<GrpcSender>(*loop_, security_, route);
+  throttle_->set_bandwidth(route.bandwidth);
+  return std::make_unique<GrpcSender>(*loop_, *throttle_, security_, route);
 }
 
 }  // namespace pushsum::net

@@ -3,7 +3,9 @@
 #ifndef PUSHSUM_NET_PUSH_GRPC_TRANSPORT_H_
 #define PUSHSUM_NET_PUSH_GRPC_TRANSPORT_H_
 
+#include "net/push/throttle.h"
 #include "net/push/transport.h"
+#include "net/tls/security.h"
 #include "pushsum/v1/push.grpc.pb.h"
 #include "runtime/loop.h"
 
@@ -11,6 +13,9 @@ namespace pushsum::net {
 
 class GrpcTransport final : public Transport {
  public:
+  // Takes each push that arrives. The bytes are valid during the call.
+  using Sink = std::function<void(const Caller&, std::string_view bytes)>;
+
   GrpcTransport(Security security, Sink sink)
       : security_(std::move(security)), sink_(std::move(sink)) {}
 
@@ -29,6 +34,7 @@ class GrpcTransport final : public Transport {
   Security security_;
   Sink sink_;
   Loop* loop_ = nullptr;
+  std::optional<Throttle> throttle_;
   size_t streams_ = 0;
 };
 
