@@ -11,7 +11,7 @@ namespace {
 // How many times a parcel is sent before a later stage of its cycle stops it.
 constexpr double kSendsOfAParcel = 4;
 // Daemons repeat rounds, so they send more than the simulator counts.
-constexpr double kSendsOfARound = 2;
+constexpr double kSendsOfARound = 4;
 
 // The bytes on the wire for a push with so many numbers.
 class PushSizes {
@@ -24,8 +24,8 @@ class PushSizes {
                          config::DescribeTask(cluster).size() +
                          2.0 * cluster.agents[0].id.size();
     // The transport's headers, the push's own, and its share of the rest.
-    empty_ = udp_ ? 80 + 40 + record / 8 + (80 + names) / 64
-                  : 168 + 60 + record + names;
+    empty_ = udp_ ? 80 + 40 + record / 16 + (80 + names) / 64
+                  : 270 + 60 + record + names;
   }
 
   double operator()(double numbers) const {

@@ -16,6 +16,8 @@ from bench.measure import BIN, Row
 Benchmark = Callable[[Path, int], Iterator[Row]]
 MIXINGS = ("gossip", "tree")
 AGENTS = 8
+# For about this long after the members change, every heartbeat has all their records.
+SETTLING_SECONDS = 6
 
 
 class Fleet:
@@ -45,7 +47,7 @@ class Fleet:
 
     def rate_at_rest(self) -> float:
         """The busiest agent's bytes a second, over the longest gap between introductions."""
-        time.sleep(2)
+        time.sleep(SETTLING_SECONDS)
         before = [(self.hosts.bytes_sent(k), time.monotonic()) for k in range(AGENTS)]
         time.sleep(8)
         return max((self.hosts.bytes_sent(k) - sent) / (time.monotonic() - then)
@@ -116,8 +118,8 @@ def bytes_at_rest(folder: Path, repeats: int) -> Iterator[Row]:
 def bytes_of_change(folder: Path, repeats: int) -> Iterator[Row]:
     for mixing, transport in itertools.product(MIXINGS, ("udp", "grpc")):
         with fleet(folder, transport, mixing) as agents:
-            time.sleep(1)
-            sent = statistics.median(agents.bytes_of_change() for _ in range(min(repeats, 3)))
+            time.sleep(SETTLING_SECONDS)
+            sent = statistics.median(agents.bytes_of_change() for _ in range(min(repeats, 2)))
         yield Row(f"sent by all for one change, {mixing}, {transport}", sent / 1e3, "kB",
                   at_most=50 if (mixing, transport) == ("tree", "udp") else None)
 

@@ -91,7 +91,7 @@ def test_the_cap_holds_on_a_fast_link_however_often_inputs_change(hosts, transpo
     assert 10_000 < sent <= 400e3 / 8 * (time.monotonic() - began) + 2000
 
 
-@pytest.mark.parametrize("transport", ["udp"])
+@pytest.mark.parametrize("transport", ["udp", "grpc"])
 def test_check_forecasts_the_bytes_of_a_heartbeat(hosts, transport):
     net = hosts(8)
     net.start([[x] * 1000 for x in EIGHT], tls=True, task={"mixing": "tree"},

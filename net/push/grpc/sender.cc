@@ -19,10 +19,11 @@ constexpr Duration kShortestBackoff = 10ms;
 constexpr Duration kLongestBackoff = 250ms;
 
 // What TCP, IP and Ethernet add to a segment. A push also pays for HTTP/2, for
-// TLS, and for the acknowledgement of a push that came the other way.
+// TLS, and for the two packets that gRPC sends back for a push that it
+// receives.
 constexpr size_t kSegmentBytes = 1400;
 constexpr size_t kSegmentHeaderBytes = 66;
-constexpr size_t kPushOverheadBytes = 14 + 22 + 2 * kSegmentHeaderBytes;
+constexpr size_t kPushOverheadBytes = 14 + 22 + 35 + 3 * kSegmentHeaderBytes;
 
 // The result shares the sections' memory.
 grpc::ByteBuffer Join(const Sections& push) {

@@ -14,7 +14,7 @@ constexpr size_t kShortBytes = 256;
 
 // At rest a round holds one membership record, picked at random, in case it was
 // missed. That would double a heartbeat, so only one in so many keeps it.
-constexpr uint64_t kHeartbeatsPerRecord = 8;
+constexpr uint64_t kHeartbeatsPerRecord = 16;
 
 bool HasSpareRecord(const Push& push) {
   const Message& round = push.message;
