@@ -91,6 +91,8 @@ absl::Status Daemon::Listen(const Task& task) {
   // Twice the size, so that a peer with a longer vector can be told so.
   max_message_bytes_ = std::clamp(
       2 * PushBytes(task), options.max_message_bytes, net::kMaxPushBytes);
+  // A fit learns its size from the other members, after the daemon has started.
+  if (task.dimension() == 0) max_message_bytes_ = net::kMaxPushBytes;
   options.max_message_bytes = max_message_bytes_;
   options.window_bytes =
       std::min(4 * RoundBytes(task) + 8192, net::kMaxPushBytes);

@@ -26,7 +26,9 @@ std::optional<Need> NeedOf(const config::Cluster& cluster, uint32_t index) {
     if (!task.data_file.empty()) return std::nullopt;
     const std::string& file = agent.problem.data_file;
     if (file.empty()) return Need{index, "--data", ""};
-    if (task.features && IsAbsentFile(file)) return Need{index, "", file};
+    // Levels make it hard to declare `features`, so that is not asked for.
+    const bool may_be_elsewhere = task.features || task.categorical.any();
+    if (may_be_elsewhere && IsAbsentFile(file)) return Need{index, "", file};
     return std::nullopt;
   }
   if (!agent.input.empty()) return std::nullopt;

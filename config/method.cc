@@ -110,6 +110,12 @@ absl::Status CheckOnGossip(const TaskConfig& task, Method method) {
         "the multinomial loss needs newton or lbfgs on the tree; remove "
         "`algorithm`, `mixing` and `set`");
   }
+  if (const std::string key = KeyThatNeedsSurvey(task); !key.empty()) {
+    return Invalid(
+        "`", key, "` needs a method on the tree, but this task takes ",
+        MethodName(method), " on gossip; remove `algorithm`, `mixing` ",
+        "and `set`, or prepare the data beforehand");
+  }
   if (task.mixing == MixingKind::kTree) {
     return Invalid(MethodName(method), " runs only on gossip for this task; ",
                    "remove `mixing`");
@@ -243,6 +249,16 @@ std::string WhyMethod(const TaskConfig& task) {
   return task.step && (task.method == Method::kNewton || RunsOnTree(task))
              ? Concat(MethodName(task.method), " does not use `step`")
              : "";
+}
+
+size_t CountCoefficients(const TaskConfig& task) {
+  return Outputs(task) * Columns(task);
+}
+
+std::string KeyThatNeedsSurvey(const TaskConfig& task) {
+  if (task.categorical.any()) return "categorical";
+  if (task.missing != Missing::kRefuse) return "missing";
+  return task.standardize ? "standardize" : "";
 }
 
 absl::Status CheckMethod(const TaskConfig& task) {

@@ -38,6 +38,13 @@ bool RunsOnTree(const TaskConfig& task);
 // A sentence on why `auto` chose as it did, or on a step that is not used.
 std::string WhyMethod(const TaskConfig& task);
 
+// The coordinates of x, once the task has its `features` and `classes`.
+size_t CountCoefficients(const TaskConfig& task);
+
+// The first of the task's data keys that only the tree's survey can carry out,
+// or empty if it has none.
+std::string KeyThatNeedsSurvey(const TaskConfig& task);
+
 // Refuses what the chosen method cannot solve, and says what would work. The
 // caller adds the place.
 absl::Status CheckMethod(const TaskConfig& task);

@@ -38,6 +38,20 @@ enum class CostSource : uint8_t {
 // How the rows of a shared file are dealt out, in runs of equal length.
 enum class Split : uint8_t { kEven, kByLabel };
 
+// What becomes of a row with a missing cell. Under kMean, one that lacks its
+// label is still dropped.
+enum class Missing : uint8_t { kRefuse, kDrop, kMean };
+
+// The columns of a table whose every level becomes a 0/1 feature.
+struct Categorical {
+  bool any() const { return automatic || !columns.empty(); }
+
+  // Those that hold text at any member.
+  bool automatic = false;
+  // Or these, each by its name or its number from 1.
+  std::vector<std::string> columns;
+};
+
 struct TaskConfig {
   TaskKind kind = TaskKind::kAverage;
   // Unset for the default, which depends on the method: see ToleranceOf.
@@ -60,8 +74,14 @@ struct TaskConfig {
   std::string label;
   // Further columns that are no features, named in the same way.
   std::vector<std::string> ignore;
-  // Whether LIBSVM indices count from 0.
-  bool zero_based = false;
+  // Whether tables have a header, and whether LIBSVM indices count from 0.
+  // Unset, each file shows it.
+  std::optional<bool> header;
+  std::optional<bool> zero_based;
+  Categorical categorical;
+  Missing missing = Missing::kRefuse;
+  // Whether the penalty applies to coefficients of standardized columns.
+  bool standardize = false;
 
   // Facts about the pooled data: declared, given by flags, or found by
   // SurveyData. `classes` is the negative label, then the positive; it stays

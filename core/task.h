@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -12,6 +13,7 @@
 
 #include "absl/status/status.h"
 #include "core/mass.h"
+#include "core/schema.h"
 
 namespace pushsum {
 
@@ -45,6 +47,8 @@ struct Readout {
   std::string failure;
   // False when the estimate is no approximation at all, and must not be shown.
   bool has_estimate = true;
+  // For a fit to data: what the coordinates of the estimate stand for.
+  std::shared_ptr<const Schema> schema;
 };
 
 // A task turns local data into contributions to the mass, and ratios into an

@@ -13,6 +13,7 @@
 #include "cli/output/text.h"
 #include "cli/output/trees.h"
 #include "config/file/reader.h"
+#include "config/method.h"
 #include "config/task/make_task.h"
 #include "config/text/values.h"
 #include "config/wiring.h"
@@ -78,6 +79,7 @@ class Trace {
       : path_(path),
         file_(OpenToWrite(path)),
         on_tree_(mixing == MixingKind::kTree),
+        dimension_(dimension),
         estimate_(dimension) {
     text_ << "round,agent," << (on_tree_ ? "sequence" : "w");
     for (size_t c = 0; c < dimension && !on_tree_; ++c) text_ << ",z" << c;
@@ -99,6 +101,7 @@ class Trace {
         agent.task().Estimate(agent.mass(), 0, estimate_);
       }
       for (double value : estimate_) Put(value);
+      for (size_t c = estimate_.size(); c < dimension_; ++c) text_ << ',';
       text_ << '\n';
     }
   }
@@ -115,6 +118,7 @@ class Trace {
   std::string path_;
   Descriptor file_;
   bool on_tree_;
+  size_t dimension_;
   std::ostringstream text_;
   std::vector<double> estimate_;
 };
@@ -123,7 +127,10 @@ absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
                      const SimFlags& flags) {
   std::optional<Trace> trace;
   if (!flags.trace.empty()) {
-    trace.emplace(flags.trace, sim.member(0).task().dimension(),
+    // A fit has no coordinates until the agents have surveyed their data.
+    trace.emplace(flags.trace,
+                  std::max(sim.member(0).task().dimension(),
+                           config::CountCoefficients(cluster.task)),
                   cluster.protocol.mixing);
     PUSHSUM_RETURN_IF_ERROR(trace->Write(/*all=*/true));
   }

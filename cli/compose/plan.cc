@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
-#include "config/data/shards.h"
+#include "config/data/shard.h"
 #include "config/file/writer.h"
 #include "config/task/costs.h"
 #include "config/task/make_task.h"

@@ -1,129 +1,120 @@
 #include "config/data/labels.h"
 
 #include <algorithm>
-#include <string_view>
-#include <utility>
+#include <set>
 
-#include "absl/container/flat_hash_map.h"
-#include "config/text/local_number.h"
-#include "config/text/values.h"
+#include "config/data/column.h"
+#include "config/text/errors.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {
 namespace {
 
-// One spelling for "1", "+1", "1.0" and "1,0".
-std::string ClassName(std::string_view label) {
-  const absl::StatusOr<double> number = ParseLocalNumber(label, false);
-  return number.ok() ? FormatNumber(*number + 0.0) : std::string(label);
+std::vector<std::string> DeclaredClasses(const TaskConfig& task) {
+  std::vector<std::string> names(task.classes.size());
+  std::ranges::transform(task.classes, names.begin(), LevelName);
+  return names;
 }
 
-bool IsUsualClass(const std::string& name) {
-  return name == "1" || name == "0" || name == "-1";
-}
-
-// Maps each row's class by `convert(name, place)`, which is called once for
-// each spelling.
-template <typename Convert>
-absl::StatusOr<std::vector<double>> MapClasses(const DataFile& file,
-                                               const Convert& convert) {
-  absl::flat_hash_map<absl::string_view, double> known;
-  std::vector<double> values(file.size());
-  for (size_t row = 0; row < values.size(); ++row) {
-    PUSHSUM_ASSIGN_OR_RETURN(const std::string_view label, file.Label(row));
-    const auto [entry, fresh] = known.try_emplace(ToAbsl(label));
-    if (fresh) {
-      PUSHSUM_ASSIGN_OR_RETURN(entry->second,
-                               convert(ClassName(label), file.place(row)));
-    }
-    values[row] = entry->second;
+absl::StatusOr<std::vector<std::string>> OrderTwoClasses(
+    const std::vector<Sighting>& found, std::vector<std::string> names,
+    bool whole) {
+  if (AreUsualClasses(names)) {
+    return std::vector<std::string>{names[0] == "1" ? "0" : names[0], "1"};
   }
-  return values;
-}
-
-absl::StatusOr<std::vector<double>> ReadUsualClasses(const DataFile& file) {
-  PUSHSUM_RETURN_IF_ERROR(ClassSurvey().Add(file));
-  std::string negative;
-  return MapClasses(
-      file,
-      [&](const std::string& name, Place place) -> absl::StatusOr<double> {
-        if (name == "1") return 1;
-        if (IsUsualClass(name) && (negative.empty() || negative == name)) {
-          negative = name;
-          return -1;
-        }
-        return place.Error(
-            "the label ", Quoted(name),
-            " is not of the pair 0/1 or -1/+1, and ",
-            "one agent cannot tell which class is which; add `classes: ",
-            "[NEGATIVE, POSITIVE]` to the task");
-      });
+  if (!whole) {
+    const Sighting& odd =
+        AreUsualClasses({found[0].value}) ? found[1] : found[0];
+    return Invalid(odd.place, ": the label ", Quoted(odd.value),
+                   " is not of the pair 0/1 or -1/+1, and one agent cannot ",
+                   "tell which class is which; add `classes: [NEGATIVE, ",
+                   "POSITIVE]` to the task");
+  }
+  if (names.size() == 2) return names;
+  return Invalid(found[0].place, ": every row has the label ", Quoted(names[0]),
+                 "; add rows of the other class, or name both in `classes: ",
+                 "[NEGATIVE, POSITIVE]`");
 }
 
 }  // namespace
 
-absl::Status CheckClasses(const std::vector<std::string>& classes) {
-  if (classes.size() == 2 && ClassName(classes[0]) != ClassName(classes[1])) {
+bool TakesManyClasses(const TaskConfig& task) {
+  return task.loss.kind == Loss::Kind::kMultinomial;
+}
+
+bool HasClasses(const TaskConfig& task) {
+  return task.loss.classifies() || TakesManyClasses(task);
+}
+
+absl::Status CheckClasses(const TaskConfig& task) {
+  const std::vector<std::string> names = DeclaredClasses(task);
+  const bool distinct =
+      std::set(names.begin(), names.end()).size() == names.size();
+  if (!TakesManyClasses(task)) {
+    if (distinct && names.size() == 2) return absl::OkStatus();
+    return Invalid(
+        "`classes` takes two different labels, the negative one first, as in "
+        "[healthy, faulty]");
+  }
+  if (distinct && names.size() >= 2 && names.size() <= kMaxLevels) {
     return absl::OkStatus();
   }
-  return Invalid(
-      "`classes` takes two different labels, the negative one first, as in "
-      "[healthy, faulty]");
+  return Invalid("`classes` takes 2 to ", kMaxLevels,
+                 " different labels, as in [low, middle, high]");
 }
 
-absl::Status ClassSurvey::Add(const DataFile& file) {
-  if (first_file_.empty()) first_file_ = file.place(0).file;
-  const auto note = [&](std::string name,
-                        Place place) -> absl::StatusOr<double> {
-    if (std::ranges::count(found_, name) > 0) return 0;
-    if (found_.size() == 2) {
-      return place.Error("the label ", Quoted(name), " is a third class after ",
-                         Quoted(found_[0]), " and ", Quoted(found_[1]),
-                         "; this loss takes two, so check the label column");
+absl::Status CheckFoundClasses(const std::vector<Sighting>& found,
+                               const TaskConfig& task) {
+  if (!task.classes.empty()) {
+    PUSHSUM_RETURN_IF_ERROR(CheckClasses(task));
+    const std::vector<std::string> declared = DeclaredClasses(task);
+    for (const Sighting& label : found) {
+      if (std::ranges::count(declared, label.value) > 0) continue;
+      return Invalid(label.place, ": the label ", Quoted(label.value),
+                     " is not among the task's `classes`",
+                     SuggestOneOf(label.value, task.classes));
     }
-    found_.push_back(std::move(name));
-    return 0;
-  };
-  return MapClasses(file, note).status();
+  }
+  if (!TakesManyClasses(task) && found.size() > 2) {
+    return Invalid(found[2].place, ": the label ", Quoted(found[2].value),
+                   " is a third class after ", Quoted(found[0].value), " and ",
+                   Quoted(found[1].value), "; this loss takes two, so check ",
+                   "the label column, or use `loss: multinomial`");
+  }
+  if (found.size() <= kMaxLevels) return absl::OkStatus();
+  return Invalid(found.back().place, ": there are more than ", kMaxLevels,
+                 " classes; check the `label` column, or use a loss for ",
+                 "numbers, such as `squared`");
 }
 
-absl::StatusOr<std::vector<std::string>> ClassSurvey::Classes() const {
-  if (std::ranges::all_of(found_, IsUsualClass) &&
-      (found_.size() < 2 || std::ranges::count(found_, "1") > 0)) {
-    return std::vector<std::string>();
-  }
-  if (found_.size() < 2) {
-    return Place{first_file_}.Error(
-        "every row has the label ", Quoted(found_[0]), "; add rows of the ",
-        "other class, or name both in `classes: [NEGATIVE, POSITIVE]`");
-  }
-  const auto first = ParseNumber(found_[0]);
-  const auto second = ParseNumber(found_[1]);
-  const bool in_order =
-      first.ok() && second.ok() ? *first < *second : found_[0] < found_[1];
-  return in_order ? found_ : std::vector{found_[1], found_[0]};
+bool AreUsualClasses(const std::vector<std::string>& classes) {
+  const auto ones = static_cast<size_t>(std::ranges::count(classes, "1"));
+  const auto negatives = static_cast<size_t>(std::ranges::count(classes, "0") +
+                                             std::ranges::count(classes, "-1"));
+  return negatives <= 1 && ones + negatives == classes.size();
 }
 
-absl::StatusOr<std::vector<double>> ReadLabels(const DataFile& file,
-                                               const TaskConfig& task) {
-  if (!task.loss.classifies()) {
-    std::vector<double> targets(file.size());
-    for (size_t row = 0; row < targets.size(); ++row) {
-      PUSHSUM_ASSIGN_OR_RETURN(targets[row], file.Target(row));
-    }
-    return targets;
+absl::StatusOr<std::vector<std::string>> OrderClasses(
+    const std::vector<Sighting>& found, const TaskConfig& task, bool whole) {
+  PUSHSUM_RETURN_IF_ERROR(CheckFoundClasses(found, task));
+  std::vector<std::string> names(found.size());
+  std::ranges::transform(found, names.begin(), &Sighting::value);
+  SortLevels(names);
+  std::vector<std::string> declared = DeclaredClasses(task);
+  if (!TakesManyClasses(task)) {
+    if (!declared.empty()) return declared;
+    return OrderTwoClasses(found, std::move(names), whole);
   }
-  if (task.classes.empty()) return ReadUsualClasses(file);
-  PUSHSUM_RETURN_IF_ERROR(CheckClasses(task.classes));
-  return MapClasses(
-      file,
-      [&](const std::string& name, Place place) -> absl::StatusOr<double> {
-        if (name == ClassName(task.classes[0])) return -1;
-        if (name == ClassName(task.classes[1])) return 1;
-        return place.Error("the label ", Quoted(name),
-                           " is not among the task's `classes`",
-                           SuggestOneOf(name, task.classes));
-      });
+  if (names.size() < 2) {
+    return Invalid(found[0].place, ": every row has the label ",
+                   Quoted(names[0]), "; add rows of another class");
+  }
+  if (declared.empty()) return names;
+  // A class without rows would have an intercept of minus infinity.
+  std::erase_if(declared, [&](const std::string& name) {
+    return std::ranges::count(names, name) == 0;
+  });
+  return declared;
 }
 
 }  // namespace pushsum::config

@@ -1,4 +1,4 @@
-// From labels as typed to the numbers that a loss takes.
+// The classes of a loss that classifies.
 
 #ifndef PUSHSUM_CONFIG_DATA_LABELS_H_
 #define PUSHSUM_CONFIG_DATA_LABELS_H_
@@ -7,31 +7,39 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "config/data/dataset.h"
+#include "config/task_config.h"
 
 namespace pushsum::config {
 
-// Demands two different classes. Numbers are compared by value.
-absl::Status CheckClasses(const std::vector<std::string>& classes);
-
-// Finds the classes of one or more files.
-class ClassSurvey {
- public:
-  // A third class is an error.
-  absl::Status Add(const DataFile& file);
-
-  // TaskConfig::classes for those files: numbers by value and names by their
-  // bytes, or nothing for 0/1 and -1/+1.
-  absl::StatusOr<std::vector<std::string>> Classes() const;
-
- private:
-  std::vector<std::string> found_;
-  std::string first_file_;
+// A value in the data, and a place where it stands, as "FILE:LINE".
+struct Sighting {
+  std::string value;
+  std::string place;
 };
 
-// Every row's target or, for a loss that classifies, -1 or +1.
-absl::StatusOr<std::vector<double>> ReadLabels(const DataFile& file,
-                                               const TaskConfig& task);
+// Whether the labels are classes, rather than numbers to predict.
+bool HasClasses(const TaskConfig& task);
+
+// Whether the loss takes any number of classes, rather than two or none.
+bool TakesManyClasses(const TaskConfig& task);
+
+// Demands that the task's `classes` differ, and are as many as its loss takes.
+// Numbers are compared by value.
+absl::Status CheckClasses(const TaskConfig& task);
+
+// Refuses a class that is one too many, or not among the task's `classes`.
+absl::Status CheckFoundClasses(const std::vector<Sighting>& found,
+                               const TaskConfig& task);
+
+// Whether these are 0/1 or -1/+1, or one of such a pair. Agents need no
+// agreement on which of those is positive.
+bool AreUsualClasses(const std::vector<std::string>& classes);
+
+// The model's classes, given those that were found, of which there is at least
+// one. They come in the order of the task's `classes`, or else of SortLevels.
+// `whole` says that no other agent has rows that were not looked at.
+absl::StatusOr<std::vector<std::string>> OrderClasses(
+    const std::vector<Sighting>& found, const TaskConfig& task, bool whole);
 
 }  // namespace pushsum::config
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "config/data/labels.h"
 #include "config/method.h"
 #include "config/text/local_number.h"
 #include "config/text/text.h"
@@ -16,6 +17,10 @@
 
 namespace pushsum::config {
 namespace {
+
+constexpr std::string_view kZeroBasedComment =
+    "# Column indices are zero-based";
+constexpr std::string_view kOneBasedComment = "# Column indices are one-based";
 
 bool SeparatesWords(char c) { return c == ' ' || c == '\t' || c == '\n'; }
 
@@ -34,25 +39,50 @@ std::string_view TakeLibsvmLine(std::string_view& text) {
   return Trim(line.substr(0, line.find('#')));
 }
 
+// As scikit-learn writes the labels of a row that has several: "1,2".
+bool IsListOfLabels(std::string_view label) {
+  return label.find(',') != label.npos &&
+         label.find_first_not_of("0123456789+-.,e") == label.npos;
+}
+
+// Whether the words after a label could be entries, and not a table's cells.
+bool HasOnlyEntries(std::string_view first, std::string_view rest) {
+  return std::ranges::count(first, ':') == 1 && first.find(',') == first.npos &&
+         rest.find(',') == rest.npos;
+}
+
+// Whether a comment above the rows says so, as scikit-learn's does.
+std::optional<bool> SaysZeroBased(std::string_view text) {
+  for (text = Trim(text); text.starts_with('#');) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    if (Trim(line) == kZeroBasedComment) return true;
+    if (Trim(line) == kOneBasedComment) return false;
+    text = Trim(text.substr(line.size()));
+  }
+  return std::nullopt;
+}
+
 class LibsvmFile final : public DataFile {
  public:
-  LibsvmFile(std::string text, std::string path, const TaskConfig& task)
+  LibsvmFile(std::string text, std::string path, const TaskConfig& task,
+             bool zero_based)
       : text_(std::move(text)),
         path_(std::move(path)),
-        first_index_(task.zero_based ? 0 : 1),
-        declared_(task.features) {
+        first_index_(zero_based ? 0 : 1),
+        declared_(task.features),
+        classifies_(HasClasses(task)) {
     std::string_view rest = text_;
     for (size_t number = 1; !rest.empty(); ++number) {
       std::string_view entries = TakeLibsvmLine(rest);
       const std::string_view label = TakeLibsvmWord(entries);
       if (!label.empty()) lines_.push_back({label, entries, number});
     }
-    // Only a file that has commas pays for looking at every word.
-    rest = text_.find(',') == text_.npos ? std::string_view() : text_;
-    while (!rest.empty() && !decimal_comma_) {
-      std::string_view line = TakeLibsvmLine(rest);
-      while (!line.empty() && !decimal_comma_) {
-        const std::string_view word = TakeLibsvmWord(line);
+    // Only a file that has commas pays for looking at every word. A label
+    // proves nothing, since its comma may stand between two labels.
+    if (text_.find(',') == text_.npos) return;
+    for (const Line& line : lines_) {
+      for (rest = line.entries; !rest.empty() && !decimal_comma_;) {
+        const std::string_view word = TakeLibsvmWord(rest);
         decimal_comma_ = ProvesDecimalComma(word.substr(word.find(':') + 1));
       }
     }
@@ -60,47 +90,39 @@ class LibsvmFile final : public DataFile {
 
   size_t size() const override { return lines_.size(); }
   Place place(size_t row) const override { return {path_, lines_[row].number}; }
-  size_t features() const override { return features_; }
 
-  absl::StatusOr<std::string_view> Label(size_t row) const override {
-    const std::string_view label = lines_[row].label;
-    if (label.find(':') == label.npos) return label;
-    return place(row).Error("the line starts with ", Quoted(label),
-                            "; put its label first");
+  absl::StatusOr<Column> ReadLabels() const override {
+    Column labels;
+    labels.Reserve(size());
+    for (size_t row = 0; row < size(); ++row) {
+      PUSHSUM_RETURN_IF_ERROR(ReadLabel(row, labels));
+    }
+    return labels;
   }
 
-  absl::StatusOr<double> Target(size_t row) const override {
-    PUSHSUM_ASSIGN_OR_RETURN(const std::string_view label, Label(row));
-    return AnyNumber(label, row);
-  }
-
-  size_t MostEntries(size_t row) const override {
+  absl::StatusOr<RawFeatures> ReadFeatures(
+      std::vector<size_t>& rows) const override {
+    RawFeatures read;
+    read.first_index = first_index_;
+    size_t most_entries = 0;
     // The shortest entry is "1:1".
-    return (lines_[row].entries.size() + 1) / 4;
+    for (size_t row : rows)
+      most_entries += (lines_[row].entries.size() + 1) / 4;
+    read.entries.Reserve(rows.size(), most_entries);
+    std::vector<Entry> entries;
+    for (size_t row : rows) {
+      PUSHSUM_RETURN_IF_ERROR(ReadEntries(row, entries));
+      for (const auto& [column, value] : entries) {
+        read.entries.Add(static_cast<int>(column), value);
+        read.width = std::max(read.width, column + 1);
+      }
+      read.entries.EndRow(0);
+    }
+    return read;
   }
 
-  absl::Status ReadFeatures(size_t row, Rows& rows) override {
-    entries_.clear();
-    for (std::string_view rest = lines_[row].entries; !rest.empty();) {
-      if (TakePlainEntry(rest)) continue;
-      PUSHSUM_RETURN_IF_ERROR(ReadOddEntry(TakeLibsvmWord(rest), row));
-    }
-    if (!std::ranges::is_sorted(entries_)) std::ranges::sort(entries_);
-    const auto twice = std::ranges::adjacent_find(entries_, {}, &Entry::first);
-    if (twice != entries_.end()) {
-      return place(row).Error("the index ", twice->first + first_index_,
-                              " comes twice; keep one");
-    }
-    for (const auto& [column, value] : entries_) {
-      rows.Add(static_cast<int>(column), value);
-      features_ = std::max(features_, column + 1);
-    }
-    return absl::OkStatus();
-  }
-
-  absl::StatusOr<std::string> Excerpt(
-      std::span<const size_t> rows) const override {
-    std::string text;
+  std::string Excerpt(std::span<const size_t> rows) const override {
+    std::string text = first_index_ == 0 ? Concat(kZeroBasedComment, "\n") : "";
     for (size_t row : rows) {
       // An explicit zero keeps a row without features recognisable as LIBSVM.
       const Line& line = lines_[row];
@@ -123,8 +145,42 @@ class LibsvmFile final : public DataFile {
 
   size_t limit() const { return declared_.value_or(kMaxFeatures); }
 
+  absl::Status ReadLabel(size_t row, Column& labels) const {
+    const std::string_view label = lines_[row].label;
+    if (label.find(':') != label.npos) {
+      return place(row).Error("the line starts with ", Quoted(label),
+                              "; put its label first");
+    }
+    if (IsListOfLabels(label) && !(decimal_comma_ && IsLocalNumber(label))) {
+      return SeveralLabelsError(label, place(row));
+    }
+    if (classifies_ &&
+        (labels.HasText(label) || IsLongCode(label) || !IsLocalNumber(label))) {
+      labels.AddText(label);
+      return absl::OkStatus();
+    }
+    PUSHSUM_ASSIGN_OR_RETURN(const double number, AnyNumber(label, row));
+    labels.AddNumber(number);
+    return absl::OkStatus();
+  }
+
+  // Sorted by their columns.
+  absl::Status ReadEntries(size_t row, std::vector<Entry>& entries) const {
+    entries.clear();
+    for (std::string_view rest = lines_[row].entries; !rest.empty();) {
+      if (TakePlainEntry(rest, entries)) continue;
+      PUSHSUM_RETURN_IF_ERROR(ReadOddEntry(TakeLibsvmWord(rest), row, entries));
+    }
+    if (!std::ranges::is_sorted(entries)) std::ranges::sort(entries);
+    const auto twice = std::ranges::adjacent_find(entries, {}, &Entry::first);
+    if (twice == entries.end()) return absl::OkStatus();
+    return place(row).Error("the index ", twice->first + first_index_,
+                            " comes twice; keep one");
+  }
+
   // The fast path, for an entry as programs write it. Otherwise does nothing.
-  bool TakePlainEntry(std::string_view& rest) {
+  bool TakePlainEntry(std::string_view& rest,
+                      std::vector<Entry>& entries) const {
     const char* const end = rest.data() + rest.size();
     size_t index = 0;
     const auto [colon, bad_index] = std::from_chars(rest.data(), end, index);
@@ -138,12 +194,13 @@ class LibsvmFile final : public DataFile {
         (after != end && !SeparatesWords(*after))) {
       return false;
     }
-    entries_.emplace_back(index - first_index_, value);
+    entries.emplace_back(index - first_index_, value);
     rest = {std::find_if_not(after, end, SeparatesWords), end};
     return true;
   }
 
-  absl::Status ReadOddEntry(std::string_view word, size_t row) {
+  absl::Status ReadOddEntry(std::string_view word, size_t row,
+                            std::vector<Entry>& entries) const {
     if (word.starts_with("qid:")) return absl::OkStatus();
     const char* const end = word.data() + word.size();
     size_t index = 0;
@@ -164,7 +221,7 @@ class LibsvmFile final : public DataFile {
     }
     PUSHSUM_ASSIGN_OR_RETURN(const double value,
                              AnyNumber({colon + 1, end}, row));
-    entries_.emplace_back(index - first_index_, value);
+    entries.emplace_back(index - first_index_, value);
     return absl::OkStatus();
   }
 
@@ -181,10 +238,9 @@ class LibsvmFile final : public DataFile {
   const std::string path_;
   const size_t first_index_;
   const std::optional<size_t> declared_;
+  const bool classifies_;
   std::deque<Line> lines_;
   bool decimal_comma_ = false;
-  size_t features_ = 0;
-  std::vector<Entry> entries_;  // Of the row being read.
 };
 
 }  // namespace
@@ -200,8 +256,10 @@ bool LooksLikeLibsvm(std::string_view text) {
     const std::string_view index = word.substr(0, word.find(':'));
     if (!index.empty() && index != word &&
         (index == "qid" || std::ranges::all_of(index, absl::ascii_isdigit)) &&
-        (IsLocalNumber(label) || (label.find_first_of(",;/.") == label.npos &&
-                                  std::ranges::count(label, '-') < 2))) {
+        (IsLocalNumber(label) ||
+         (IsListOfLabels(label) && HasOnlyEntries(word, line)) ||
+         (label.find_first_of(",;/.") == label.npos &&
+          std::ranges::count(label, '-') < 2))) {
       return true;
     }
   }
@@ -210,8 +268,22 @@ bool LooksLikeLibsvm(std::string_view text) {
 
 absl::StatusOr<std::unique_ptr<DataFile>> ParseLibsvm(std::string text,
                                                       const std::string& path,
-                                                      const TaskConfig& task) {
-  auto file = std::make_unique<LibsvmFile>(std::move(text), path, task);
+                                                      const TaskConfig& task,
+                                                      const Schema* model) {
+  const std::optional<bool> said = SaysZeroBased(text);
+  if (said && task.zero_based && said != task.zero_based) {
+    return Place{path}.Error("a comment says that the indices count from ",
+                             *said ? 0 : 1, ", but the task's `zero-based` ",
+                             "says otherwise; remove the one that is wrong");
+  }
+  if (task.categorical.any()) {
+    return Place{path}.Error(
+        "LIBSVM data has no columns of text; remove `categorical`");
+  }
+  auto file = std::make_unique<LibsvmFile>(
+      std::move(text), path, task,
+      said.value_or(
+          task.zero_based.value_or(model && model->first_index == 0)));
   if (file->size() > 0) return file;
   return Place{path}.Error("the file has no rows; add some");
 }

@@ -16,9 +16,11 @@ namespace pushsum::config {
 bool LooksLikeLibsvm(std::string_view text);
 
 // Takes comments, blank lines, `qid:`, indices in any order and decimal commas.
-absl::StatusOr<std::unique_ptr<DataFile>> ParseLibsvm(std::string text,
-                                                      const std::string& path,
-                                                      const TaskConfig& task);
+// Indices count from 1, unless scikit-learn's comment, the task or else the
+// model says 0.
+absl::StatusOr<std::unique_ptr<DataFile>> ParseLibsvm(
+    std::string text, const std::string& path, const TaskConfig& task,
+    const Schema* model = nullptr);
 
 }  // namespace pushsum::config
 

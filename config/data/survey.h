@@ -1,62 +1,75 @@
-// What takes a look at all of a task's data files.
+// How agents that each see only their own rows agree on what the rows mean.
 
 #ifndef PUSHSUM_CONFIG_DATA_SURVEY_H_
 #define PUSHSUM_CONFIG_DATA_SURVEY_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
-#include <string>
-#include <vector>
+#include <span>
 
-#include "absl/status/statusor.h"
-#include "config/cluster.h"
-#include "config/data/dataset.h"
-#include "config/data/labels.h"
+#include "absl/status/status.h"
+#include "config/data/census.h"
+#include "config/data/make_schema.h"
+#include "config/data/moments.h"
+#include "config/data/shard.h"
+#include "core/cycle/parcel.h"
 
 namespace pushsum::config {
 
-// The task's shared file, or else the file of every agent or of just one.
-absl::StatusOr<std::vector<std::string>> DataPaths(
-    const Cluster& cluster, std::optional<uint32_t> only);
-
-// The number of agents that each of those files is dealt out to.
-size_t HandsPerFile(const Cluster& cluster);
-
-// Sees those files one after another, and need not keep them.
-class DataSurvey {
+// One agent's side of a survey, which takes up to four sums over the members:
+//
+//   1. their columns, which of those hold text, their classes and their rows;
+//   2. the levels, if some column is categorical;
+//   3. the means, for `missing: mean` or `standardize`;
+//   4. the deviations, for `standardize`.
+//
+// Every member follows the same totals, and so arrives at the same schema or at
+// the same error. It does no I/O.
+class Survey {
  public:
-  // The cluster must outlive it.
-  DataSurvey(const Cluster& cluster, size_t files);
+  Survey(Shard shard, std::shared_ptr<const SchemaRules> rules);
 
-  // Checks the file's classes, columns and number of rows against the others.
-  absl::Status Add(const DataFile& file);
+  // Forgets what was agreed, for a survey of other members.
+  void Restart();
 
-  // Call once all rows that count have been read from the file.
-  void CountFeatures(const DataFile& file);
+  // These three are for a survey that is not done.
+  Payload Contribute() const;
+  // Returns false, with no change, if the part does not fit.
+  bool Combine(Payload& sum, const Payload& part) const;
+  // Ignores a total that does not fit.
+  void Follow(const Payload& total);
 
-  // The task's own `classes` and `features`, or else those that were found.
-  absl::StatusOr<std::vector<std::string>> Classes() const;
-  absl::StatusOr<size_t> Features() const;
+  bool done() const { return stage_ == Stage::kDone; }
+  // Why the members' data cannot be fitted, once it is done.
+  const absl::Status& status() const { return status_; }
 
-  bool finds_classes() const { return finds_classes_; }
+  // These are for a survey that is done, without an error.
+  const Schema& schema() const { return schema_; }
+  const Scaling& scaling() const { return scaling_; }
+  // This agent's rows, as its method is to see them.
+  Rows MakeRows() const;
+
+  // Takes all of the surveys to their end, in this process.
+  static absl::Status RunTogether(std::span<Survey> surveys);
 
  private:
-  absl::Status CheckColumns(const DataFile& file);
+  enum class Stage : uint8_t { kColumns, kLevels, kMeans, kDeviations, kDone };
 
-  const Cluster& cluster_;
-  bool sees_all_;
-  bool finds_classes_;
-  ClassSurvey classes_;
-  std::string first_file_;
-  std::vector<std::string> columns_;
-  std::string columns_file_;
-  size_t features_ = 0;
+  bool counting() const { return stage_ <= Stage::kLevels; }
+  void FollowCensus(Census census);
+  void FollowSums(std::span<const double> sums);
+
+  Shard shard_;
+  std::shared_ptr<const SchemaRules> rules_;
+
+  Stage stage_ = Stage::kColumns;
+  absl::Status status_;
+  Census census_;
+  Schema schema_;
+  std::vector<double> means_;
+  Scaling scaling_;
 };
-
-// Checks every row of every file, and returns the cluster's task with
-// `features` and `classes` filled in. It keeps no rows, and reads a file on
-// each core. Requires a task that minimizes a loss on data.
-absl::StatusOr<TaskConfig> SurveyFiles(const Cluster& cluster);
 
 }  // namespace pushsum::config
 

@@ -12,10 +12,10 @@
 
 namespace pushsum::config {
 
-// Takes text that has been through DecodeText. An unnamed first column under a
-// header holds a program's row numbers, and is left out.
+// As DataFile::Open, for text that has been through DecodeText.
 absl::StatusOr<std::unique_ptr<DataFile>> ParseDataTable(
-    std::string_view text, const std::string& path, const TaskConfig& task);
+    std::string_view text, const std::string& path, const TaskConfig& task,
+    const Schema* model = nullptr);
 
 }  // namespace pushsum::config
 

@@ -45,20 +45,54 @@ absl::Status ReadDeclarations(const Yaml& map, TaskConfig& task) {
     if (!task.classes.empty()) {
       return classes->Error("`classes` is given twice");
     }
-    if (!task.loss.classifies()) {
+    if (!HasClasses(task)) {
       return classes->Error("the ", LossName(task),
                             " loss has no classes; remove `classes`");
     }
     PUSHSUM_ASSIGN_OR_RETURN(task.classes, ReadWords(*classes));
-    return classes->place().Locate(CheckClasses(task.classes));
+    return classes->place().Locate(CheckClasses(task));
   }
   return absl::OkStatus();
 }
 
+// The keys that say how cells become features.
+absl::Status ReadPreparation(const Yaml& data, TaskConfig& task) {
+  if (const Yaml* categorical = data.Find("categorical")) {
+    task.categorical.automatic =
+        categorical->is_scalar() && categorical->text() == "auto";
+    if (!task.categorical.automatic) {
+      PUSHSUM_ASSIGN_OR_RETURN(task.categorical.columns,
+                               ReadWords(*categorical));
+    }
+  }
+  if (const Yaml* missing = data.Find("missing")) {
+    PUSHSUM_ASSIGN_OR_RETURN(const size_t index,
+                             missing->Choice({"drop", "mean"}));
+    task.missing = index == 0 ? Missing::kDrop : Missing::kMean;
+  }
+  if (const Yaml* standardize = data.Find("standardize")) {
+    PUSHSUM_ASSIGN_OR_RETURN(task.standardize, standardize->Bool());
+  }
+  return absl::OkStatus();
+}
+
+void WritePreparation(const TaskConfig& task, YamlValue& data) {
+  if (task.categorical.any()) {
+    data.Set("categorical", task.categorical.automatic
+                                ? YamlValue::Text("auto")
+                                : WriteWords(task.categorical.columns));
+  }
+  if (task.missing != Missing::kRefuse) {
+    data.Set("missing",
+             YamlValue::Text(task.missing == Missing::kDrop ? "drop" : "mean"));
+  }
+  if (task.standardize) data.Set("standardize", YamlValue::Bool(true));
+}
+
 absl::Status ReadDataMap(const Yaml& data, TaskConfig& task) {
-  PUSHSUM_RETURN_IF_ERROR(
-      data.CheckKeys({"file", "split", "label", "ignore", "zero-based",
-                      "features", "classes"}));
+  PUSHSUM_RETURN_IF_ERROR(data.CheckKeys(
+      {"file", "split", "label", "ignore", "header", "zero-based", "features",
+       "classes", "categorical", "missing", "standardize"}));
   if (const Yaml* file = data.Find("file")) {
     PUSHSUM_ASSIGN_OR_RETURN(task.data_file, file->Path());
   }
@@ -78,6 +112,10 @@ absl::Status ReadDataMap(const Yaml& data, TaskConfig& task) {
   if (const Yaml* zero_based = data.Find("zero-based")) {
     PUSHSUM_ASSIGN_OR_RETURN(task.zero_based, zero_based->Bool());
   }
+  if (const Yaml* header = data.Find("header")) {
+    PUSHSUM_ASSIGN_OR_RETURN(task.header, header->Bool());
+  }
+  PUSHSUM_RETURN_IF_ERROR(ReadPreparation(data, task));
   return ReadDeclarations(data, task);
 }
 
@@ -108,7 +146,10 @@ void WriteDataKeys(const TaskConfig& task, YamlValue& section) {
   }
   if (!task.label.empty()) data.Set("label", YamlValue::Text(task.label));
   if (!task.ignore.empty()) data.Set("ignore", WriteWords(task.ignore));
-  if (task.zero_based) data.Set("zero-based", YamlValue::Bool(true));
+  if (task.header) data.Set("header", YamlValue::Bool(*task.header));
+  if (task.zero_based)
+    data.Set("zero-based", YamlValue::Bool(*task.zero_based));
+  WritePreparation(task, data);
   if (data.size() > 0) section.Set("data", std::move(data));
   if (task.features) section.Set("features", YamlValue::Count(*task.features));
   if (!task.classes.empty()) section.Set("classes", WriteWords(task.classes));

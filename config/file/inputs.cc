@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "config/table/header.h"
 #include "config/table/table.h"
 #include "config/text/values.h"
 #include "core/input.h"
@@ -73,6 +74,7 @@ absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
       const Table table,
       Table::Parse(text, path,
                    {.is_header = IsInputHeader, .max_rows = kMaxAgents}));
+  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, "id,value"));
   const size_t id_column = table.FindColumn("id").value_or(0);
   std::vector<InputRow> rows(table.rows());
   for (size_t row = 0; row < rows.size(); ++row) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "config/graph/graph_file.h"
+#include "config/table/header.h"
 #include "config/table/table.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
@@ -133,6 +134,7 @@ absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
                                         {.is_header = IsEdgeHeader,
                                          .guess_header = false,
                                          .max_rows = kMaxFileEdges}));
+  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, "from,to"));
   PUSHSUM_ASSIGN_OR_RETURN(
       const EdgeColumns columns,
       table.has_header() ? ColumnsByHeader(table) : ColumnsByPosition(table));

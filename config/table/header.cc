@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "config/text/local_number.h"
+#include "config/text/values.h"
 
 namespace pushsum::config {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 constexpr size_t kLongestTitleRows = 20;
 // The first columns tell as much as a million would.
 constexpr size_t kSurveyedColumns = 256;
+constexpr size_t kSpelledRows = 200;
 
 bool IsNumberCell(std::string_view cell) {
   if (cell.ends_with('%')) cell.remove_suffix(1);
@@ -41,6 +43,46 @@ std::vector<std::string> NamesInRow(const Cells& cells, size_t row) {
   return names;
 }
 
+// The number in a cell that holds only digits.
+std::optional<uint64_t> WholeNumberIn(std::string_view cell) {
+  const absl::StatusOr<uint64_t> number = ParseCount(cell);
+  return number.ok() ? std::optional(*number) : std::nullopt;
+}
+
+// How the rows under the first spell the numbers in some columns.
+struct Spelling {
+  bool all_have_decimals = true;
+  bool some_whole_has_decimals = false;  // As "2.0" has.
+};
+
+Spelling SpellingUnder(const Table& table, const std::vector<size_t>& columns) {
+  Spelling spelling;
+  for (size_t row = 1; row < std::min(table.rows(), kSpelledRows); ++row) {
+    for (const size_t column : columns) {
+      const std::string_view cell = table.cell(row, column);
+      if (!IsLocalNumber(cell)) continue;
+      spelling.all_have_decimals &= cell.find_first_of(".,eE") != cell.npos;
+      spelling.some_whole_has_decimals |=
+          cell.ends_with(".0") || cell.ends_with(",0");
+    }
+  }
+  return spelling;
+}
+
+// Whether the first row has words, none of which comes again in its column.
+bool HasWordsOfItsOwn(const Table& table) {
+  bool any = false;
+  for (size_t c = 0; c < std::min(table.columns(), kSurveyedColumns); ++c) {
+    const std::string_view word = table.cell(0, c);
+    if (!IsHeading(word)) continue;
+    any = true;
+    for (size_t row = 1; row < table.rows(); ++row) {
+      if (table.cell(row, c) == word) return false;
+    }
+  }
+  return any;
+}
+
 }  // namespace
 
 bool IsHeading(std::string_view cell) {
@@ -56,6 +98,7 @@ bool IsHeading(std::string_view cell) {
 
 std::optional<size_t> FindHeaderRow(const Cells& cells,
                                     const TableOptions& options) {
+  if (options.header == false) return std::nullopt;
   const size_t usual_width = cells.UsualWidth();
   std::optional<size_t> by_shape;
   for (size_t row = 0; row < std::min(cells.rows(), kLongestTitleRows); ++row) {
@@ -65,6 +108,7 @@ std::optional<size_t> FindHeaderRow(const Cells& cells,
     if (cells.width(row) < usual_width || (filled == 1 && usual_width > 2)) {
       continue;
     }
+    if (options.header == true) return row;
     size_t headings = 0;
     size_t numbers = 0;
     size_t others = 0;
@@ -80,6 +124,43 @@ std::optional<size_t> FindHeaderRow(const Cells& cells,
     if (numbers > 0) break;
   }
   return by_shape;
+}
+
+absl::Status CheckFirstRowHasId(const Table& table, std::string_view example) {
+  if (table.has_header() || table.rows() < 2) return absl::OkStatus();
+  for (size_t column = 0; column < table.columns(); ++column) {
+    if (table.cell(0, column) != Concat(column)) return absl::OkStatus();
+  }
+  for (size_t row = 1; row < table.rows(); ++row) {
+    if (IsLocalNumber(table.cell(row, 0))) return absl::OkStatus();
+  }
+  return table.place(0).Error(
+      "this row numbers the columns, so it could be a header or data; put a ",
+      "header such as `", example, "` in its place, or above it if it is data");
+}
+
+FirstRow JudgeFirstRow(const Table& table, bool takes_text) {
+  if (table.rows() < 2) return FirstRow::kData;
+  if (takes_text && HasWordsOfItsOwn(table)) return FirstRow::kEither;
+  // The row's numbers must be whole and rising, as the names of columns are.
+  std::vector<size_t> columns;
+  std::optional<uint64_t> last;
+  for (size_t c = 0; c < std::min(table.columns(), kSurveyedColumns); ++c) {
+    if (!IsNumberCell(table.cell(0, c))) continue;
+    const std::optional<uint64_t> number = WholeNumberIn(table.cell(0, c));
+    if (!number || number <= last) return FirstRow::kData;
+    last = number;
+    columns.push_back(c);
+  }
+  if (columns.size() < 2) return FirstRow::kData;
+  const bool counts_from_zero = last == columns.size() - 1;
+  const Spelling under = SpellingUnder(table, columns);
+  const bool stands_out = columns.size() > 2 && under.all_have_decimals;
+  // A program that writes 2.0 would not have written 2 in a row of data.
+  if (counts_from_zero && stands_out && under.some_whole_has_decimals) {
+    return FirstRow::kHeader;
+  }
+  return counts_from_zero || stands_out ? FirstRow::kEither : FirstRow::kData;
 }
 
 }  // namespace pushsum::config

@@ -4,9 +4,11 @@
 #define PUSHSUM_CONFIG_TABLE_HEADER_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string_view>
 
+#include "absl/status/status.h"
 #include "config/table/cells.h"
 #include "config/table/table.h"
 
@@ -19,6 +21,18 @@ bool IsHeading(std::string_view cell);
 // The header's row, if any. No row that could be data lies above it.
 std::optional<size_t> FindHeaderRow(const Cells& cells,
                                     const TableOptions& options);
+
+// For a table whose rows start with an id. Refuses a first row of "0,1,2" that
+// was not taken for a header, if none of the other ids is a number. `example`
+// is a header that would do.
+absl::Status CheckFirstRowHasId(const Table& table, std::string_view example);
+
+enum class FirstRow : uint8_t { kData, kHeader, kEither };
+
+// A second look at a table in which FindHeaderRow found no header. Columns may
+// be named by numbers, as pandas names them "0,1,2". Where the caller
+// `takes_text`, a header of words can also pass for data.
+FirstRow JudgeFirstRow(const Table& table, bool takes_text);
 
 }  // namespace pushsum::config
 

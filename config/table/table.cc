@@ -94,6 +94,11 @@ std::string_view Table::name(size_t column) const {
   return cells_.at(first_row_ - 1, columns_[column]);
 }
 
+std::string Table::Title(size_t column) const {
+  return name(column).empty() ? Concat(columns_[column] + 1)
+                              : Quoted(name(column));
+}
+
 std::optional<size_t> Table::FindColumn(std::string_view name) const {
   const std::string wanted = ColumnName(name);
   for (size_t column = 0; has_header() && column < columns(); ++column) {
@@ -124,8 +129,7 @@ absl::Status Table::CellError(size_t row, size_t column,
   if (column >= columns()) {
     return place(row).Error("this row has too few columns; add the rest");
   }
-  const std::string label = name(column).empty() ? Concat(columns_[column] + 1)
-                                                 : Quoted(name(column));
+  const std::string label = Title(column);
   if (cell(row, column).empty()) {
     return place(row).Error("column ", label,
                             " is empty; fill it in or remove the row");

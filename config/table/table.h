@@ -27,6 +27,8 @@ struct TableOptions {
   std::function<bool(const std::vector<std::string>& names)> is_header = {};
   // False where data may be words too, so that only `is_header` can tell.
   bool guess_header = true;
+  // Set where the user has said whether there is a header.
+  std::optional<bool> header = {};
   size_t max_rows = kMaxDataRows;
 };
 
@@ -49,6 +51,8 @@ class Table {
   bool has_header() const { return first_row_ > 0; }
   // The column's name as typed; empty without a header.
   std::string_view name(size_t column) const;
+  // The column as an error names it: by its name in quotes, or by its number.
+  std::string Title(size_t column) const;
   // The first column of that name, in any case.
   std::optional<size_t> FindColumn(std::string_view name) const;
   // The same, where a missing or repeated name is an error.

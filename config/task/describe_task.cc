@@ -25,6 +25,10 @@ std::string DescribeSet(const FeasibleSet& set) {
   }
 }
 
+bool HasPositiveClass(const TaskConfig& task) {
+  return task.loss.classifies() && task.classes.size() == 2;
+}
+
 // Leaves out whatever one agent could work out and another be told, such as the
 // number of features: a difference there shows in the size of the messages.
 std::string DescribeMinimize(const TaskConfig& task) {
@@ -38,7 +42,13 @@ std::string DescribeMinimize(const TaskConfig& task) {
   add(task.regularizer.l2 > 0, "l2", task.regularizer.l2);
   if (task.regularizer.intercept) line += ", intercept";
   line += DescribeSet(task.regularizer.set);
-  if (task.data_file.empty() && task.classes.size() == 2) {
+  if (task.categorical.any()) line += ", categorical";
+  if (task.missing != Missing::kRefuse) {
+    line +=
+        task.missing == Missing::kDrop ? ", missing drop" : ", missing mean";
+  }
+  if (task.standardize) line += ", standardize";
+  if (task.data_file.empty() && HasPositiveClass(task)) {
     line += Concat(", classes ", Quoted(task.classes[0]), " and ",
                    Quoted(task.classes[1]));
   }
@@ -68,7 +78,7 @@ std::string ExplainMethod(const Cluster& cluster) {
   const TaskConfig& task = cluster.task;
   if (task.kind != TaskKind::kMinimize) return "";
   std::string why = WhyMethod(task);
-  if (task.classes.size() != 2) return why;
+  if (!HasPositiveClass(task)) return why;
   return Concat(why, why.empty() ? "" : "; ", "a positive prediction means ",
                 Quoted(task.classes[1]));
 }

@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "config/data/shards.h"
-#include "config/data/survey.h"
 #include "config/file/inputs.h"
 #include "config/method.h"
 #include "config/task/costs.h"
+#include "config/task/data_tasks.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/average.h"
@@ -54,23 +54,17 @@ absl::StatusOr<std::unique_ptr<Task>> MakeDispatch(const Cluster& cluster,
 
 absl::StatusOr<Tasks> MakeTasksOnData(const Cluster& cluster,
                                       std::optional<uint32_t> only) {
+  if (FitsAfterSurvey(cluster, only)) return MakeSurveyedFits(cluster, only);
   PUSHSUM_ASSIGN_OR_RETURN(Shards shards, LoadShards(cluster, only));
   const TaskConfig& task = shards.task;
-  const Place place{cluster.path};
-  PUSHSUM_RETURN_IF_ERROR(place.Locate(CheckMethod(task)));
-  const size_t columns = *task.features + (task.regularizer.intercept ? 1 : 0);
+  PUSHSUM_RETURN_IF_ERROR(Place{cluster.path}.Locate(CheckMethod(task)));
+  OptimizerOptions options = OptionsOfTask(task, shards.schema.dimension());
+  options.schema = std::make_shared<Schema>(std::move(shards.schema));
   Tasks tasks;
   for (Rows& rows : shards.rows) {
-    if (RunsOnTree(task)) {
-      PUSHSUM_ASSIGN_OR_RETURN(
-          tasks.emplace_back(),
-          place.Locate(MakeFitTask(std::move(rows), task)));
-    } else {
-      tasks.push_back(
-          MakeOptimizer(ChosenMethod(task),
-                        std::make_shared<DataCost>(std::move(rows), task.loss),
-                        OptionsOfTask(task, columns)));
-    }
+    tasks.push_back(MakeOptimizer(
+        ChosenMethod(task),
+        std::make_shared<DataCost>(std::move(rows), task.loss), options));
   }
   return tasks;
 }

@@ -179,6 +179,7 @@ bool Optimizer::satisfied() const {
 
 Readout Optimizer::Read(const Mass& /*mass*/) const {
   Readout readout;
+  readout.schema = options_.schema;
   readout.objective = objective_;
   readout.optimality = optimality_;
   if (!failed() || restart_wanted_) return readout;

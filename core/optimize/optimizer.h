@@ -24,6 +24,8 @@ struct OptimizerOptions {
   std::optional<double> step;
   // Fails after this many rounds without an answer.
   std::optional<uint64_t> rounds;
+  // Passed on in each readout. It may be null.
+  std::shared_ptr<const Schema> schema = {};
 };
 
 // A method publishes numbers and reads back their means over the members,

@@ -5,8 +5,9 @@
 #include <numeric>
 #include <optional>
 
-#include "config/data/labels.h"
+#include "config/data/encode.h"
 #include "config/data/libsvm.h"
+#include "config/data/survey.h"
 #include "config/data/table_rows.h"
 #include "config/text/text.h"
 #include "core/optimize/vectors.h"
@@ -15,25 +16,33 @@
 namespace pushsum::config {
 namespace {
 
-absl::StatusOr<std::unique_ptr<DataFile>> ParseEither(const std::string& text) {
-  return LooksLikeLibsvm(text) ? ParseLibsvm(text, "f", {})
-                               : ParseDataTable(text, "f", {});
+absl::StatusOr<std::unique_ptr<DataFile>> ParseEither(const std::string& text,
+                                                      const TaskConfig& task) {
+  return LooksLikeLibsvm(text) ? ParseLibsvm(text, "f", task)
+                               : ParseDataTable(text, "f", task);
 }
 
-std::optional<Rows> ReadAllRows(DataFile& file) {
-  const auto labels = ReadLabels(file, {});
-  if (!labels.ok()) return std::nullopt;
-  Rows rows;
-  for (size_t row = 0; row < file.size(); ++row) {
-    if (!file.ReadFeatures(row, rows).ok()) return std::nullopt;
+std::vector<size_t> AllRowsOf(const DataFile& file) {
+  std::vector<size_t> all(file.size());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+std::optional<Rows> ReadAllRows(const DataFile& file) {
+  std::vector<size_t> all = AllRowsOf(file);
+  const auto labels = file.ReadLabels();
+  const auto features = file.ReadFeatures(all);
+  if (!labels.ok() || !features.ok()) return std::nullopt;
+  Schema schema;
+  schema.columns.resize(features->columns.size());
+  schema.features = std::max(features->width, schema.columns.size());
+  const Rows rows = Encode(*features, *labels, schema);
+  for (size_t row = 0; row < rows.size(); ++row) {
     int previous = -1;
-    for (int column : std::span(rows.columns).subspan(rows.starts.back())) {
-      Require(
-          column > previous && static_cast<size_t>(column) < file.features(),
-          "rising columns, within the features");
-      previous = column;
+    for (int k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
+      Require(rows.columns[k] > previous, "rising columns");
+      previous = rows.columns[k];
     }
-    rows.EndRow((*labels)[row]);
   }
   Require(AllUnder(rows.values, kLargestDatum) &&
               AllUnder(rows.labels, kLargestDatum),
@@ -41,20 +50,40 @@ std::optional<Rows> ReadAllRows(DataFile& file) {
   return rows;
 }
 
+// Only has to end without a crash, since most inputs are refused.
+void SurveyAsPublished(const std::string& text) {
+  SchemaRules rules;
+  rules.task.categorical.automatic = true;
+  rules.task.missing = Missing::kMean;
+  rules.task.standardize = rules.task.regularizer.intercept = true;
+  const auto file = ParseEither(text, rules.task);
+  if (!file.ok()) return;
+  std::vector<size_t> all = AllRowsOf(**file);
+  const auto labels = (*file)->ReadLabels();
+  const auto features = (*file)->ReadFeatures(all);
+  if (!labels.ok() || !features.ok()) return;
+  Shard shard;
+  shard.features = *features;
+  shard.labels = *labels;
+  shard.lines.resize(all.size());
+  Survey survey(std::move(shard), std::make_shared<SchemaRules>(rules));
+  if (Survey::RunTogether({&survey, 1}).ok()) survey.MakeRows();
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto text = DecodeText(std::string(data, data + size), "f");
   if (!text.ok()) return 0;
-  const auto file = ParseEither(*text);
+  SurveyAsPublished(*text);
+  TaskConfig task;
+  const auto file = ParseEither(*text, task);
   if (!file.ok()) return 0;
-  ClassSurvey().Add(**file).IgnoreError();
   const std::optional<Rows> rows = ReadAllRows(**file);
   if (!rows) return 0;
 
-  std::vector<size_t> all(rows->size());
-  std::iota(all.begin(), all.end(), 0);
-  const auto copy = ParseEither((*file)->Excerpt(all).value());
+  task.header = (*file)->has_header();
+  const auto copy = ParseEither((*file)->Excerpt(AllRowsOf(**file)), task);
   Require(copy.ok(), "a readable excerpt");
   const std::optional<Rows> again = ReadAllRows(**copy);
   Require(again && again->starts == rows->starts &&

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
+#include "config/data/shard.h"
 #include "config/data/shards.h"
 #include "tests/core/optimize/support.h"
 
@@ -46,7 +47,8 @@ class DataTest : public OptimizeTest {
     Write("b", b);
     return LoadWith(
                "agents: [{id: a, data: a}, {id: b, data: b}]\n"
-               "topology: {kind: ring}\ntask: {kind: minimize, cost: logistic}",
+               "topology: {kind: ring}\n"
+               "task: {kind: minimize, cost: logistic, mixing: gossip}",
                "")
         .value();
   }
