@@ -18,8 +18,8 @@ int Main(int argc, char** argv) {
   return RunProgram(info, argc, argv, [](Command& program) {
     for (const auto add :
          {AddInit, AddCheck, AddRun, AddUp, AddStatus, AddWatch, AddWait,
-          AddAnswer, AddSet, AddFault, AddReload, AddHealth, AddSim, AddChaos,
-          AddAnalyze, AddReport, AddCompose, AddCerts}) {
+          AddAnswer, AddSet, AddFault, AddReload, AddHealth, AddSim, AddPredict,
+          AddChaos, AddAnalyze, AddReport, AddCompose, AddCerts}) {
       add(program);
     }
   });

@@ -30,7 +30,7 @@ FOLDERS = {
     "agentd": Folder("net"),
     "proxy": Folder("net"),
     "coordinator": Folder("net"),
-    "cli": Folder("net analysis", "output client certs compose launch report commands ."),
+    "cli": Folder("net analysis", "output client certs compose launch report model commands ."),
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*["<](.+?)[">]')

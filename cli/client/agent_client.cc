@@ -94,6 +94,7 @@ absl::StatusOr<v1::ClusterStatus> AgentClient::View(
   *view.mutable_missing() = own.missing();
   *view.mutable_estimate() = own.estimate();
   *view.mutable_sum() = own.sum();
+  if (own.has_schema()) *view.mutable_schema() = own.schema();
   if (own.has_objective()) view.set_objective(own.objective());
   if (own.has_optimality()) view.set_optimality(own.optimality());
   view.mutable_links()->Swap(own.mutable_links());

@@ -20,6 +20,7 @@ void AddFault(Command& program);
 void AddReload(Command& program);
 void AddHealth(Command& program);
 void AddSim(Command& program);
+void AddPredict(Command& program);
 void AddChaos(Command& program);
 void AddAnalyze(Command& program);
 void AddReport(Command& program);

@@ -12,6 +12,7 @@
 #include "net/numbers.h"
 #include "net/status/codec.h"
 #include "net/status/json.h"
+#include "net/status/schema.h"
 #include "nlohmann/json.hpp"
 #include "runtime/files.h"
 #include "runtime/log.h"
@@ -83,6 +84,30 @@ std::string Troubles(const v1::ClusterStatus& status) {
   return text;
 }
 
+// A model's coefficients beside their names, unless those are only numbers.
+std::string NamedCoefficients(const v1::ClusterStatus& status, int digits) {
+  const Schema schema = net::DecodeSchema(status.schema());
+  if (schema.columns.empty() && schema.blocks() == 1) return "";
+  std::vector<std::vector<std::string>> rows;
+  for (const std::string& name : schema.Names(
+           std::min<size_t>(status.estimate_size(), kMostNamedCoordinates))) {
+    const double value = status.estimate(static_cast<int>(rows.size()));
+    rows.push_back({Printable(name), absl::StrFormat("% .*g", digits, value)});
+  }
+  if (rows.size() == schema.dimension()) return FormatTable(rows);
+  return absl::StrCat(FormatTable(rows), "  ... and ",
+                      schema.dimension() - rows.size(),
+                      " more, which --json lists\n");
+}
+
+std::string RowCount(const v1::Schema& schema) {
+  if (schema.rows() == 0) return "";
+  if (schema.dropped_rows() == 0)
+    return absl::StrCat("rows: ", schema.rows(), "\n");
+  return absl::StrCat("rows: ", schema.rows(), " used, and ",
+                      schema.dropped_rows(), " dropped for a missing cell\n");
+}
+
 // The answer, to as many digits as the tolerance vouches for.
 std::string Answer(const v1::ClusterStatus& status) {
   std::string text;
@@ -97,7 +122,9 @@ std::string Answer(const v1::ClusterStatus& status) {
     const auto show = [&](const auto& numbers) {
       return FormatVector(net::AsSpan(numbers), digits, 16, dimension);
     };
-    text = absl::StrCat("answer: ", show(status.estimate()), "\n");
+    text = absl::StrCat("answer: ", show(status.estimate()), "\n",
+                        NamedCoefficients(status, digits),
+                        RowCount(status.schema()));
     if (!status.sum().empty()) {
       absl::StrAppend(&text, "sum: ", show(status.sum()), " over ",
                       Counted(status.members(), "member"), "\n");

@@ -12,6 +12,9 @@
 
 namespace pushsum::cli {
 
+// The most coefficients of a model that are shown to people.
+inline constexpr uint32_t kMostNamedCoordinates = 64;
+
 struct ResultFlags {
   bool json = false;
   std::string output;
@@ -19,7 +22,9 @@ struct ResultFlags {
   void AddTo(Command& command);
 
   // The coordinates that are needed of each vector; 0 for all.
-  uint32_t max_coordinates() const { return json || !output.empty() ? 0 : 16; }
+  uint32_t max_coordinates() const {
+    return json || !output.empty() ? 0 : kMostNamedCoordinates;
+  }
 };
 
 // Says on standard error which method `auto` took, and why.

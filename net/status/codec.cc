@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "config/task/describe_task.h"
 #include "config/task/make_task.h"
+#include "net/status/schema.h"
 
 namespace pushsum::net {
 namespace {
@@ -52,6 +53,7 @@ void EncodeReadout(const Report& report, v1::AgentStatus& out) {
   out.set_failure(readout.failure);
   if (!readout.has_estimate) return;
   CopyTo(report.estimate, out.mutable_estimate());
+  if (readout.schema) *out.mutable_schema() = EncodeSchema(*readout.schema);
   CopyTo(readout.iterate, out.mutable_iterate());
   if (readout.objective) out.set_objective(*readout.objective);
   if (readout.optimality) out.set_optimality(*readout.optimality);
@@ -104,6 +106,7 @@ void Summarize(v1::ClusterStatus& status) {
     }
     if (status.members() != 0) continue;
     status.set_members(agent.members());
+    if (agent.has_schema()) *status.mutable_schema() = agent.schema();
     *status.mutable_estimate() = agent.estimate();
     *status.mutable_sum() = agent.sum();
     if (agent.has_objective()) status.set_objective(agent.objective());
@@ -209,6 +212,10 @@ v1::ClusterStatus AssembleStatus(const config::Cluster& cluster,
   }
   if (with_links) MoveLinks(cluster, status);
   Summarize(status);
+  for (v1::AgentStatus& agent : *status.mutable_agents()) {
+    agent.clear_schema();
+    if (agent.has_answer()) agent.mutable_answer()->clear_schema();
+  }
   return status;
 }
 

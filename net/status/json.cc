@@ -6,6 +6,7 @@
 #include "config/fault_values.h"
 #include "config/text/values.h"
 #include "net/status/codec.h"
+#include "net/status/schema.h"
 #include "nlohmann/json.hpp"
 
 namespace pushsum::net {
@@ -94,6 +95,8 @@ Json ToJson(const v1::Answer& answer) {
               {"missing", JsonList(answer.missing())},
               {"sequence", answer.sequence()},
               {"age_seconds", answer.age_seconds()}};
+  if (answer.has_schema())
+    AddSchema(answer.schema(), answer.values_size(), out);
   if (!answer.sum().empty()) out["sum"] = JsonList(answer.sum());
   if (answer.has_allocation()) out["allocation"] = answer.allocation();
   return out;
@@ -110,6 +113,9 @@ Json ToJson(const v1::ClusterStatus& status) {
               {"members", status.members()},
               {"missing", JsonList(status.missing())},
               {"estimate", JsonList(status.estimate())}};
+  if (status.has_schema()) {
+    AddSchema(status.schema(), status.estimate_size(), out);
+  }
   if (!status.sum().empty()) out["sum"] = JsonList(status.sum());
   if (status.has_objective()) out["objective"] = status.objective();
   if (status.has_optimality()) out["optimality"] = status.optimality();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "net/status/codec.h"
+#include "net/status/schema.h"
 
 namespace pushsum::net {
 
@@ -40,6 +41,9 @@ v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
   out.set_state(EncodeState(status.state));
   out.set_reason(status.reason);
   out.mutable_values()->Add(answer.values.begin(), answer.values.end());
+  if (answer.readout.schema) {
+    *out.mutable_schema() = EncodeSchema(*answer.readout.schema);
+  }
   out.set_members(answer.members->size());
   // Skipping the search keeps a large simulation's report linear in its size.
   if (status.state != State::kConverged) {
