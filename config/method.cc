@@ -15,7 +15,7 @@ namespace pushsum::config {
 namespace {
 
 // Newton's messages hold half the square of these.
-constexpr size_t kFeaturesThatSuitNewton = 300;
+constexpr size_t kFeaturesThatSuitNewton = kFewCoordinates - 1;
 constexpr size_t kMaxFeaturesForMatrix = kMostMatrixCoordinates - 1;
 
 bool IsMultinomial(const TaskConfig& task) {

@@ -21,6 +21,8 @@ enum class FitMethod : uint8_t {
   kInteriorPoint,  // For the hinge, absolute and quantile losses.
 };
 
+// Up to this many coordinates, a Hessian costs little to send and to factor.
+inline constexpr size_t kFewCoordinates = 301;
 // Newton and the interior-point method send and factor a matrix with this many
 // rows at most.
 inline constexpr size_t kMostMatrixCoordinates = 2001;

@@ -16,10 +16,9 @@ double LargestIntercept(const Fitting& fitting, double objective) {
   double rest = l1 > 0 ? MaxNorm(units) * objective / l1 : INFINITY;
   if (l2 > 0)
     rest = std::min(rest, Norm(units) * std::sqrt(2 * objective / l2));
-  const Loss& loss = fitting.options.loss;
-  if (loss.kind == Loss::Kind::kSquared || loss.kind == Loss::Kind::kHuber) {
+  if (survey.classes == 0) {
     return std::abs(survey.label_mean) + rest + std::sqrt(2 * objective) +
-           objective / loss.Steepest();
+           objective / fitting.options.loss.Steepest();
   }
   return objective / survey.rarest_class +
          std::sqrt(2 / survey.rarest_class) * rest;

@@ -51,8 +51,8 @@ class InteriorPoint final : public Stage {
       x.back() = fit_.survey.label_mean;
     }
     y_ = ToVector(fit_.basis.ToY(x));
-    return Ask(
-        {Question::kCentre, {One(fit_.survey.label_spread), ToSpan(y_)}});
+    return Ask({Question::kCentre,
+                {One(fit_.survey.label_spread), One(0), ToSpan(y_)}});
   }
 
   std::optional<Request> Next(const Sums& members) override {
@@ -70,7 +70,10 @@ class InteriorPoint final : public Stage {
   // The root answers for the penalty's rows.
   Request Ask(Request request) {
     asked_ = request.question;
-    if (const auto pass = penalty_.PassFor(request, penalty_rows_)) {
+    // Each of them acts on one coefficient, and so drowns no other row.
+    Request own = request;
+    if (asked_ == Question::kAdvance) own.numbers[1] = 0;
+    if (const auto pass = penalty_.PassFor(own, penalty_rows_)) {
       own_ = {std::vector<double>(pass->totals)};
       for (size_t r = 0; r < penalty_rows_.size(); ++r) pass->add(r, own_);
     }
@@ -119,11 +122,18 @@ class InteriorPoint final : public Stage {
     return Ask({Question::kCorrect, {One(mu), ToSpan(direction_)}});
   }
 
+  // Keeps any one row under a million times the objective's usual curvature.
+  double Give() const {
+    const double rows = fit_.survey.rows;
+    const double size = std::max(fit_.progress.objective, products_ / rows);
+    return 1e-6 / rows * (options_.loss.classifies() ? 1 / size : size);
+  }
+
   Request Advance(const Sums& sums) {
     constexpr double kShareOfTheWay = 0.99;
     const double length = kShareOfTheWay / std::max(sums.peak, kShareOfTheWay);
     y_ += length * direction_;
-    return Ask({Question::kAdvance, {One(length), ToSpan(y_)}});
+    return Ask({Question::kAdvance, {One(length), One(Give()), ToSpan(y_)}});
   }
 
   // The most that the alphas' imbalance can take from the lower bound: its size

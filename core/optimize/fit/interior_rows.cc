@@ -35,10 +35,9 @@ void InteriorRows::AddSystem(const Row& row, const Variables& v,
   totals[kGap] += residual * (residual > 0 ? v.headroom : -v.legroom);
   totals[kProducts] += v.over * v.headroom + v.under * v.legroom;
   totals += kSystemScalars;
-  const double stiffness = v.stiffness();
   row.AddTo(totals, alpha);
-  row.AddTo(totals + columns_, stiffness * (v.over - v.under));
-  row.AddProductsTo(totals + 2 * columns_, stiffness);
+  row.AddTo(totals + columns_, v.stiffness * residual);
+  row.AddProductsTo(totals + 2 * columns_, v.stiffness);
 }
 
 void InteriorRows::AddPrediction(const Row& row, const Variables& v,
@@ -46,17 +45,16 @@ void InteriorRows::AddPrediction(const Row& row, const Variables& v,
   double* totals = sums.totals.data();
   totals[kSecondOrder] += (v.d_under - v.d_over) * v.d_alpha;
   totals += kPredictionScalars;
-  const double stiffness = v.stiffness();
-  row.AddTo(totals, -stiffness * v.d_alpha *
+  row.AddTo(totals, -v.stiffness * v.d_alpha *
                         (v.d_over / v.headroom + v.d_under / v.legroom));
-  row.AddTo(totals + columns_, stiffness * (1 / v.legroom - 1 / v.headroom));
+  row.AddTo(totals + columns_, v.stiffness * (1 / v.legroom - 1 / v.headroom));
 }
 
 void InteriorRows::Aim(Variables& v, double d_residual, double over_goal,
                        double under_goal, Sums& sums) {
   const double over_alone = over_goal / v.headroom - v.over;
   const double under_alone = under_goal / v.legroom - v.under;
-  v.d_alpha = v.stiffness() * (d_residual - over_alone + under_alone);
+  v.d_alpha = v.stiffness * (d_residual + v.slip - over_alone + under_alone);
   v.d_over = over_alone + v.over / v.headroom * v.d_alpha;
   v.d_under = under_alone - v.under / v.legroom * v.d_alpha;
   sums.peak = std::max({sums.peak, -v.d_over / v.over, -v.d_under / v.under,
@@ -66,7 +64,9 @@ void InteriorRows::Aim(Variables& v, double d_residual, double over_goal,
 std::optional<Pass> InteriorRows::PassFor(const Request& request,
                                           const Rows& rows) {
   const Question question = request.question;
-  const size_t scalars = question == Question::kPredict ? 0 : 1;
+  const size_t scalars = question == Question::kPredict   ? 0
+                         : question == Question::kCorrect ? 1
+                                                          : 2;
   if (request.numbers.size() != scalars + columns_) return std::nullopt;
   if (question == Question::kCentre) variables_.assign(rows.size(), {});
   if (variables_.size() != rows.size()) return std::nullopt;
@@ -89,7 +89,9 @@ std::optional<Pass> InteriorRows::PassFor(const Request& request,
     };
   } else {
     pass.totals = kSystemScalars + 2 * columns_ + Packed(columns_, 0);
-    pass.add = [this, &rows, question, scalar, vector](size_t r, Sums& sums) {
+    const double give = request.numbers[1];
+    pass.add = [this, &rows, question, scalar, give, vector](size_t r,
+                                                             Sums& sums) {
       const Row row(rows, r);
       const double residual = row.Times(vector) - row.label;
       Variables& v = variables_[r];
@@ -101,6 +103,8 @@ std::optional<Pass> InteriorRows::PassFor(const Request& request,
         v.headroom -= scalar * v.d_alpha;
         v.legroom += scalar * v.d_alpha;
       }
+      v.slip = residual - (v.over - v.under);
+      v.stiffness = 1 / (v.over / v.headroom + v.under / v.legroom + give);
       AddSystem(row, v, residual, sums);
     };
   }

@@ -24,11 +24,15 @@ namespace pushsum::fit {
 // are zero. The method steers these products towards a shared value mu, and mu
 // towards zero. The variables never leave their member.
 //
-//   kCentre   mu and y     sets both products to mu, and then forms the system
-//   kAdvance  length and y moves along the last direction, and does the same
-//   kPredict  a direction  tries the direction that aims at mu = 0
-//   kCorrect  mu and one   tries the direction that aims at mu, with the second
-//                          order terms of the prediction
+// Near the end, the alphas of rows at their kinks react so strongly to y that
+// they would drown all others in the matrix. So `give` lets over - under slip
+// from r by that much for each unit that alpha moves. Later steps take it back.
+//
+//   kCentre   mu, give, y      sets both products to mu, and forms the system
+//   kAdvance  length, give, y  moves along the last direction, and forms it
+//   kPredict  direction        tries a direction that aims at mu = 0
+//   kCorrect  mu, direction    tries one that aims at mu, with the second order
+//                              terms of the prediction
 //
 // For the last two, the peak is the inverse of the longest possible step.
 class InteriorRows {
@@ -58,8 +62,8 @@ class InteriorRows {
     double d_under = 0;
     double d_alpha = 0;
 
-    // How much alpha moves with the residual.
-    double stiffness() const { return 1 / (over / headroom + under / legroom); }
+    double slip = 0;       // r - (over - under)
+    double stiffness = 0;  // How much alpha moves with r.
   };
   struct Slopes {
     double low;

@@ -18,10 +18,10 @@ namespace {
 
 class Lbfgs final : public Stage {
  public:
-  Lbfgs(Fitting& fitting, bool newton_follows)
+  explicit Lbfgs(Fitting& fitting)
       : fit_(fitting),
         options_(fitting.options),
-        newton_follows_(newton_follows) {}
+        newton_follows_(options_.dimension() <= kMostMatrixCoordinates) {}
 
   Request Start() override { return Try(ToVector(fit_.progress.x)); }
 
@@ -198,6 +198,8 @@ class Lbfgs final : public Stage {
   std::nullopt_t Finish() {
     Progress& progress = fit_.progress;
     fit_.CentreClasses(progress.x);
+    // Where it is cheap, Newton's certificate is better, since it covers x.
+    if (options_.dimension() <= kFewCoordinates) return std::nullopt;
     if (fit_.penalised() && progress.optimality <= options_.tolerance) {
       progress.outcome = Outcome::kProved;
     } else if (!newton_follows_) {
@@ -226,8 +228,8 @@ class Lbfgs final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> MakeLbfgs(Fitting& fitting, bool newton_follows) {
-  return std::make_unique<Lbfgs>(fitting, newton_follows);
+std::unique_ptr<Stage> MakeLbfgs(Fitting& fitting) {
+  return std::make_unique<Lbfgs>(fitting);
 }
 
 }  // namespace pushsum::fit

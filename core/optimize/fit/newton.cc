@@ -70,6 +70,8 @@ class NewtonStage final : public Stage {
     Eigen::VectorXd y;
     // How much the objective falls along it, to first order.
     double gain = 0;
+    // About the least curvature in any direction that moves a prediction.
+    double flattest = 1;
   };
 
   Request Try(Eigen::VectorXd x) {
@@ -115,6 +117,7 @@ class NewtonStage final : public Stage {
     const std::optional<Factor> factor = Factor::Of(fit_, model.hessian);
     if (!factor) return std::nullopt;
     Step step;
+    step.flattest = Flattest(*factor);
     if (options_.regularizer.l1 == 0) {
       step.y = -factor->Solve(model.gradient);
       step.x = ToVector(fit_.basis.ToX(ToSpan(step.y)));
@@ -133,6 +136,20 @@ class NewtonStage final : public Stage {
     }
     if (!std::isfinite(step.gain)) return std::nullopt;
     return step;
+  }
+
+  double Flattest(const Factor& factor) const {
+    std::vector<double> units = fit_.basis_units;
+    for (const Basis::Replacement& replaced : fit_.basis.replacements()) {
+      if (replaced.vanishes) units[replaced.column] = 0;
+    }
+    double pivot = 1;
+    for (Eigen::Index i = 0; i < x_.size(); ++i) {
+      const size_t c = i % options_.columns;
+      if (units[c] == 0 || fit_.survey.units[c] == 0) continue;
+      pivot = std::min(pivot, factor.upper()(i, i) / units[c]);
+    }
+    return pivot * pivot;
   }
 
   // The l1 penalty is on x, so the model must be written in x as well.
@@ -239,15 +256,22 @@ class NewtonStage final : public Stage {
             share(x_moved, MaxNorm(ToSpan(x_)))};
   }
 
-  Outcome Judge(const Model& model) {
-    const bool may_run_off = !fit_.penalised() &&
-                             options_.loss.kind != Loss::Kind::kSquared &&
-                             options_.loss.kind != Loss::Kind::kHuber;
+  // Without a penalty, a classifier can gain for ever by scaling x up.
+  bool RunsOff(const Model& model, const Errors& errors) const {
+    if (fit_.penalised() || fit_.survey.classes == 0) return false;
     // A single row on the wrong side would cost more than this.
-    if (may_run_off && model.objective * fit_.survey.rows < 0.5) {
-      return Outcome::kSeparable;
+    if (model.objective * fit_.survey.rows < 0.5) return true;
+    // If only some rows can be separated, the objective levels out that way.
+    if (errors.objective <= options_.tolerance && step_.flattest < 1e-13) {
+      return true;
     }
+    return errors.predictions > 1e-5 &&
+           step_.gain < 1e-11 * errors.predictions * errors.predictions;
+  }
+
+  Outcome Judge(const Model& model) {
     const Errors errors = ErrorsOf(model);
+    if (RunsOff(model, errors)) return Outcome::kSeparable;
     const double error =
         std::max({errors.objective, errors.predictions, errors.x});
     fit_.progress.optimality = error;
@@ -261,9 +285,7 @@ class NewtonStage final : public Stage {
     least_error_ = std::min(least_error_, error);
     least_objective_ = std::min(least_objective_, model.objective);
     if (errors.objective <= options_.tolerance && idle_steps_ >= 3) {
-      return may_run_off && errors.predictions > 1e-4
-                 ? Outcome::kSeparable
-                 : Outcome::kObjectiveProved;
+      return Outcome::kObjectiveProved;
     }
     return idle_steps_ >= 20 || ++steps_ > 1000 + 10 * x_.size()
                ? Outcome::kNoProof

@@ -17,7 +17,7 @@ void Solver::BeginNextStage() {
   const FitOptions& options = fitting_.options;
   if (phase_ == Phase::kSurvey && options.method == FitMethod::kLbfgs) {
     phase_ = Phase::kLbfgs;
-    stage_ = MakeLbfgs(fitting_, options.dimension() <= kMostMatrixCoordinates);
+    stage_ = MakeLbfgs(fitting_);
   } else if (phase_ != Phase::kBasis) {
     phase_ = Phase::kBasis;
     stage_ = MakeBasisSearch(fitting_);

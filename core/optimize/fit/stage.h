@@ -91,8 +91,8 @@ class Stage {
 std::unique_ptr<Stage> MakeBasisSearch(Fitting& fitting);
 std::unique_ptr<Stage> MakeNewton(Fitting& fitting);
 std::unique_ptr<Stage> MakeInteriorPoint(Fitting& fitting);
-// With `newton_follows` it leaves the fit to Newton if a proof is slow to come.
-std::unique_ptr<Stage> MakeLbfgs(Fitting& fitting, bool newton_follows);
+// It may leave the fit to Newton, unless that is too wide for a matrix.
+std::unique_ptr<Stage> MakeLbfgs(Fitting& fitting);
 
 }  // namespace pushsum::fit
 

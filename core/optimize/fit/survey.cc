@@ -46,10 +46,9 @@ void Survey::OfferStart(std::span<const double> x, Sums& sums) {
 }
 
 Survey::Survey(const Sums& sums, const FitOptions& options)
-    : rows(sums.totals[kRows]) {
+    : rows(sums.totals[kRows]), classes(ClassesOf(options)) {
   const std::span<const double> totals = sums.totals;
   const double count = std::max(rows, 1.0);
-  const size_t classes = ClassesOf(options);
   if (classes > 0) {
     rarest_class = std::ranges::min(totals.subspan(kClasses, classes)) / count;
     loss_at_zero = options.loss.smooth() ? std::log(classes) : 1;

@@ -26,7 +26,9 @@ struct Survey {
   // Both are positive, and 1 for a loss that classifies.
   double label_size = 1;
   double label_spread = 1;
-  // For a loss that classifies, the share of the rows in its smallest class.
+  // For a loss that classifies, how many classes it has, and the share of the
+  // rows that are in the smallest.
+  size_t classes;
   double rarest_class = 1;
   // Each column's mean, and its root mean square, which is its natural unit.
   std::vector<double> means;

@@ -8,6 +8,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "config/file/reader.h"
+#include "core/optimize/fit/gap.h"
+#include "core/optimize/fit/shard.h"
 #include "core/optimize/vectors.h"
 #include "core/random.h"
 #include "sim/lockstep.h"
@@ -15,6 +17,12 @@
 
 namespace pushsum {
 namespace {
+
+void AppendRow(const reference::Table& table, size_t row, Rows& rows) {
+  int column = 0;
+  for (double value : table.rows[row]) rows.Add(column++, value);
+  rows.EndRow(table.labels[row]);
+}
 
 class RandomFit {
  public:
@@ -49,9 +57,7 @@ class RandomFit {
     size_t owner = 0;
     for (size_t r = 0; r < table_.rows.size(); ++r) {
       if (random_.Chance(0.15)) owner = random_.Below(agents);
-      int column = 0;
-      for (double value : table_.rows[r]) shards[owner].Add(column++, value);
-      shards[owner].EndRow(table_.labels[r]);
+      AppendRow(table_, r, shards[owner]);
     }
     std::vector<std::unique_ptr<Task>> tasks(agents);
     for (size_t i = 0; i < agents; ++i) {
@@ -163,6 +169,39 @@ class RandomFit {
   bool may_be_separable_ = false;
 };
 
+// The certificate of L-BFGS, from the sums that it would ask for.
+double GapBoundAt(const reference::Table& table, const std::vector<double>& x) {
+  Rows rows;
+  for (size_t r = 0; r < table.rows.size(); ++r) AppendRow(table, r, rows);
+  fit::Shard shard(rows, table.options);
+  const auto sum = [&](const fit::Request& request) {
+    const fit::Pass pass = shard.PassFor(request).value();
+    fit::Sums sums = {std::vector<double>(pass.totals)};
+    for (size_t r = 0; r < rows.size(); ++r) pass.add(r, sums);
+    return sums;
+  };
+  const fit::Fitting fitting(table.options, sum({fit::Question::kSurvey, {}}));
+  std::vector<double> means = sum({fit::Question::kGradient, {x}}).totals;
+  for (double& mean : means) mean /= fitting.survey.rows;
+  return fit::GapBound(fitting, x, means[0],
+                       std::span(means).subspan(2, x.size()));
+}
+
+// Newton has the last word on problems this small, so a wrong bound would not
+// show in their answers.
+void CheckGapBound(const reference::Table& table,
+                   const reference::Minimum& best) {
+  for (size_t c = 0; c < best.x.size(); ++c) {
+    for (const double factor : {0.0, 0.99, 1.0001}) {
+      std::vector<double> x = best.x;
+      x[c] *= factor;
+      const double objective = reference::Objective(table, x);
+      EXPECT_GE(GapBoundAt(table, x) + 1e-9 * objective + 1e-14,
+                objective - best.objective);
+    }
+  }
+}
+
 void CheckRandomFit(uint64_t seed) {
   RandomFit problem(seed);
   SCOPED_TRACE(absl::StrCat("seed ", seed, ": ", problem.Describe()));
@@ -182,9 +221,12 @@ void CheckRandomFit(uint64_t seed) {
   const double allowed = 1e-8 * best.objective + 1e-14;
   EXPECT_NEAR(reached, best.objective, allowed);
   EXPECT_NEAR(ours.readout.objective.value_or(-1), reached, allowed);
-  if (!problem.fixes_x()) return;
-  EXPECT_LE(MaxNorm(Difference(ours.estimate, best.x)),
-            1e-7 * MaxNorm(best.x) + 1e-15)
+  if (problem.table().options.method == FitMethod::kLbfgs) {
+    CheckGapBound(problem.table(), best);
+  }
+  // An x of zero has no largest coordinate to measure against.
+  if (!problem.fixes_x() || MaxNorm(best.x) < 1e-15) return;
+  EXPECT_LE(MaxNorm(Difference(ours.estimate, best.x)), 1e-7 * MaxNorm(best.x))
       << ours.readout.warning;
 }
 
@@ -195,7 +237,7 @@ uint64_t FromEnvironment(const char* name, uint64_t otherwise) {
 
 TEST(RandomFits, AreAllSolvedAndAllRight) {
   const uint64_t first = FromEnvironment("PUSHSUM_FIT_FIRST", 0);
-  const uint64_t count = FromEnvironment("PUSHSUM_FIT_PROBLEMS", 100);
+  const uint64_t count = FromEnvironment("PUSHSUM_FIT_PROBLEMS", 200);
   for (uint64_t seed = first; seed < first + count; ++seed)
     CheckRandomFit(seed);
 }
