@@ -65,6 +65,11 @@ class ActiveSet {
       } else if (!Advance(-factor.Solve(slope), 1) && !FreeSteepest()) {
         // The extra penalty has done its job; take its bias out again.
         Advance(-factor.Solve(FreeSlope(problem_.l1)), 1);
+        // If it alone held a column at zero, that column only seemed dependent.
+        if (l1_ != problem_.l1) {
+          l1_ = problem_.l1;
+          if (FreeSteepest()) break;
+        }
         return QuadraticMinimum{{x_.begin(), x_.end()}, factor.flattest()};
       }
     }

@@ -24,7 +24,7 @@ struct QuadraticMinimum {
 //
 // Among several minimizers it picks one that uses independent columns, and the
 // same one for nearly equal arguments, so that agents agree. It returns nothing
-// if H is indefinite or there is no minimum.
+// if H is indefinite, or there is no minimum that rounding lets it find.
 std::optional<QuadraticMinimum> MinimizeQuadratic(
     std::span<const double> triangle, std::span<const double> pull,
     const Regularizer& regularizer, std::span<const double> guess);

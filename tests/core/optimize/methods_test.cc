@@ -152,6 +152,17 @@ TEST_F(Methods, ACompactSetProvesTheObjectiveAmongManyMinimizers) {
   EXPECT_NEAR(x[0] + x[1], 0.5, 1e-8);
 }
 
+TEST_F(Methods, NewtonDoesNotDropAColumnThatOnlySeemsDependent) {
+  // The targets follow what tells the columns apart.
+  std::string rows;
+  for (int r = 1; r <= 16; ++r) {
+    const int own = r % 3 - 1;
+    rows += absl::StrFormat("%d 1:%d 2:%.17g\n", r + own, r, r + own * 0x1p-30);
+  }
+  Fleet fleet = LaunchOnRows(rows, "cost: squared");
+  AwaitFailure(fleet, "too nearly dependent");
+}
+
 TEST_F(Methods, NewtonAgreesOnOneOfManyMinimizers) {
   Fleet fleet = LaunchOnRows(NearlyDependentRows(0), "cost: squared", kRough);
   ASSERT_EQ(fleet.RunUntil(State::kConverged, 2000).state, State::kConverged);
