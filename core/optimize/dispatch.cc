@@ -61,6 +61,8 @@ void Dispatch::Restart() {
   Publish(extra_slot() + kDemand, input()[0]);
   Publish(extra_slot() + kLeast, generator_.min);
   Publish(extra_slot() + kMost, generator_.max);
+  published_output_ = generator_.OutputAt(estimate()[0]);
+  Publish(extra_slot() + kSupply, published_output_);
   Newton::Restart();
 }
 
@@ -78,11 +80,30 @@ double Dispatch::Shortfall() const {
   return std::abs(demand - met) > rounding ? demand - met : 0;
 }
 
+bool Dispatch::TrackBalance() {
+  const double demand = mean(extra_slot() + kDemand);
+  // A demand of zero has no size, so one unit of output stands in for it, or
+  // the limits if they are smaller.
+  const double limit = std::max(std::abs(mean(extra_slot() + kLeast)),
+                                std::abs(mean(extra_slot() + kMost)));
+  const double allowed = std::max(options().tolerance, 1e-8) *
+                         std::max(std::abs(demand), std::min(limit, 1.0));
+  const double output = generator_.OutputAt(estimate()[0]);
+  if (std::abs(output - published_output_) > allowed / 2) {
+    published_output_ = output;
+    Publish(extra_slot() + kSupply, output);
+    return false;
+  }
+  return std::abs(mean(extra_slot() + kSupply) - demand) <= allowed / 2;
+}
+
 void Dispatch::Sweep() {
   const double shortfall = Shortfall();
   if (shortfall == 0) {
     steady_sweeps_ = 0;
-    return Newton::Sweep();
+    Newton::Sweep();
+    if (!failed() && !TrackBalance()) Judge(false, 1);
+    return;
   }
   // No price would do, so it stays where it is. Early on that is only this
   // agent's view; it is the truth once further mixing no longer changes it.
@@ -114,6 +135,11 @@ Readout Dispatch::Read(const Mass& mass) const {
     return readout;
   }
   Readout readout = Newton::Read(mass);
+  if (!readout.failure.empty() && !readout.has_estimate) {
+    readout.failure =
+        "gossip finds no price at which supply meets demand, as happens when a "
+        "`quadratic` is tiny; remove `mixing: gossip`";
+  }
   if (readout.objective) readout.objective = total(kExpense);
   if (readout.has_estimate) {
     readout.allocation = generator_.OutputAt(estimate()[0]);

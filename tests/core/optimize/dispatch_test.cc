@@ -17,7 +17,7 @@ agents:
   - {id: diesel, generator: {quadratic: 0.05, linear: 5, max: 40}}
   - {id: hydro, generator: {quadratic: 0.005, linear: 1, max: 100}}
 topology: {kind: complete, give-up: 1s, membership: %s}
-task: {kind: dispatch})",
+task: {kind: dispatch, mixing: gossip})",
                                   demand, membership),
                   {.slow = 1, .most_delay = 2});
   }
@@ -91,6 +91,46 @@ TEST_F(DispatchTest, SurvivorsMeetTheDemandThemselves) {
   ExpectAnswer(fleet, {4.4}, 5e-9, State::kPartial);
 }
 
+TEST_F(DispatchTest, ADemandOfNothingIsMet) {
+  Fleet fleet = Launch(R"(
+agents:
+  - {id: town, demand: 30}
+  - {id: gas, generator: {quadratic: 0.02, linear: 2.1, max: 80}}
+  - {id: hydro, generator: {quadratic: 0.007, linear: 1.3, max: 100}}
+topology: {kind: ring}
+task: {kind: dispatch, mixing: gossip})");
+  ExpectAnswer(fleet, {1.72}, 2e-9);
+  SetDemand(fleet, 0);
+  ASSERT_EQ(fleet.RunUntil(State::kConverged, 5000).state, State::kConverged);
+  EXPECT_THAT(Allocations(fleet), testing::Each(DoubleNear(0, 3e-8)));
+}
+
+// The costs are all but linear, so the last digit of the price moves a whole
+// generator from its min to its max.
+TEST_F(DispatchTest, ASteepSupplyIsBalancedOrHasNoAnswer) {
+  for (const int exponent : {2, 4, 5, 6, 8, 10, 12, 14, 16, 20, 50}) {
+    for (const double demand : {110.0, 143.4, 179.0}) {
+      SCOPED_TRACE(absl::StrFormat("1e-%d, %g", exponent, demand));
+      Fleet fleet = Launch(absl::StrFormat(R"(
+agents:
+  - {id: coal, generator: {quadratic: 1e-%d, linear: 20, max: 100}}
+  - {id: gas, generator: {quadratic: 1e-%d, linear: 30, max: 80}}
+  - {id: town, demand: %g}
+topology: {kind: ring}
+task: {kind: dispatch, mixing: gossip})",
+                                           exponent, exponent, demand));
+      const Verdict verdict = fleet.RunUntil(State::kConverged, 5000);
+      if (verdict.state == State::kConverged || exponent <= 5) {
+        EXPECT_EQ(verdict.state, State::kConverged);
+        EXPECT_THAT(Allocations(fleet), Pointwise(DoubleNear(1e-8 * demand),
+                                                  {100.0, demand - 100, 0.0}));
+      } else if (verdict.state != State::kConverging) {
+        EXPECT_THAT(verdict.reason, HasSubstr("remove `mixing: gossip`"));
+      }
+    }
+  }
+}
+
 TEST_F(DispatchTest, RandomMarketsClearAtThePriceTheyWereBuiltFor) {
   for (uint64_t seed = 0; seed < 60; ++seed) {
     SCOPED_TRACE(seed);
@@ -113,7 +153,8 @@ TEST_F(DispatchTest, RandomMarketsClearAtThePriceTheyWereBuiltFor) {
     }
     Fleet fleet = Launch(
         absl::StrFormat("agents: [%s, {id: town, demand: %.17g}]\n"
-                        "topology: {kind: %s}\ntask: {kind: dispatch}",
+                        "topology: {kind: %s}\ntask: {kind: dispatch, "
+                        "mixing: gossip}",
                         agents, demand, seed % 4 ? "exponential" : "ring"),
         {.slow = seed % 3, .most_delay = seed % 5, .seed = seed});
     ExpectAnswer(fleet, {price}, 1e-9 * std::max(std::abs(price), 5.0));
