@@ -91,9 +91,10 @@ absl::StatusOr<Checkup> CheckUp(config::Cluster& cluster) {
   live.protocol.mixing = MixingKind::kGossip;
   found.gossip = OutlookOfGossip(live, averaging, found, obstacle);
 
-  found.tree.why_no_forecast = cluster.task.kind == config::TaskKind::kAverage
-                                   ? obstacle
-                                   : "this task runs only on gossip";
+  const bool has_tree = cluster.task.kind != config::TaskKind::kMinimize ||
+                        cluster.protocol.mixing == MixingKind::kTree;
+  found.tree.why_no_forecast =
+      has_tree ? obstacle : "this task runs only on gossip";
   if (found.tree.why_no_forecast.empty()) {
     live.protocol.mixing = MixingKind::kTree;
     live.protocol.algorithm = Algorithm::kConvergent;

@@ -149,18 +149,31 @@ Experiment Laboratory::FollowPrice(PriceRange prices) const {
       "The file's own generators and demand. Errors are relative to the price "
       "at which supply meets demand, %.10g, found by bisection.",
       price)};
+  if (cluster_.protocol.mixing == MixingKind::kTree) {
+    experiment.about.emplace_back(
+        "On the tree an agent has no price until the exact one arrives, and "
+        "until then its error counts as 1.");
+  }
   experiment.measure = "relative error of the price";
   experiment.goal = config::ToleranceOf(cluster_.task);
   experiment.floor = experiment.goal;  // The agents rest once they are there.
 
   Contest contest;
   contest.contenders = {{"dispatch", "Dispatch", Algorithm::kConvergent,
-                         [&] { return config::MakeTasks(cluster_).value(); }}};
+                         [&] { return config::MakeTasks(cluster_).value(); },
+                         cluster_.protocol.mixing}};
   contest.error = [&](const sim::LockStep& sim) {
     double worst = 0;
     for (size_t i = 0; i < sim.size(); ++i) {
+      const Member& member = sim.member(i);
       double own = 0;
-      sim.agent(i).task().Estimate(sim.agent(i).mass(), 0, {&own, 1});
+      if (member.stands_aside()) {
+        member.task().Estimate(member.agent().mass(), 0, {&own, 1});
+      } else if (member.answer() != nullptr) {
+        own = member.answer()->values[0];
+      } else {
+        return 1.0;
+      }
       worst = std::max({worst, prices.low - own, own - prices.high});
     }
     return price == 0 ? worst : worst / std::abs(price);

@@ -7,6 +7,8 @@
 
 #include "config/task/costs.h"
 #include "config/text/errors.h"
+#include "core/dispatch/tree_dispatch.h"
+#include "core/double_double.h"
 #include "core/status_macros.h"
 
 namespace pushsum::analysis {
@@ -27,33 +29,44 @@ double FirstPriceWhere(Condition holds) {
 }  // namespace
 
 absl::StatusOr<PriceRange> ClearingPrices(const config::Cluster& cluster) {
-  double demand = 0;
-  std::vector<Generator> generators;
+  DoubleDouble demand;
+  double turnover = 0;
+  std::vector<SupplyCurve> curves;
   for (const config::AgentConfig& agent : cluster.agents) {
-    if (agent.problem.generator) generators.push_back(*agent.problem.generator);
-    if (agent.input.empty() && agent.input_file.empty()) {
-      demand += agent.problem.demand;
-      continue;
+    for (const Unit& unit : agent.problem.generators) {
+      curves.emplace_back(unit);
+      turnover += std::abs(std::clamp(0.0, unit.min, unit.max));
     }
-    PUSHSUM_ASSIGN_OR_RETURN(const auto input, config::InputOf(cluster, agent));
-    demand += input[0];
+    double own = agent.problem.demand;
+    if (!agent.input.empty() || !agent.input_file.empty()) {
+      PUSHSUM_ASSIGN_OR_RETURN(const auto input,
+                               config::InputOf(cluster, agent));
+      own = input[0];
+    }
+    demand = demand + own;
+    turnover += std::abs(own);
   }
   const auto supply = [&](double price) {
-    double sum = 0;
-    for (const Generator& one : generators) sum += one.OutputAt(price);
+    DoubleDouble sum;
+    for (const SupplyCurve& curve : curves) {
+      sum = sum + curve.OutputAt({price, PriceLevel::Tie::kMost});
+    }
     return sum;
   };
-  const double least = supply(-kLargestInput);
-  const double most = supply(kLargestInput);
-  const double met = std::clamp(demand, least, most);
-  if (std::abs(demand - met) > 1e-13 * std::abs(met)) {
-    return config::Invalid("the total demand of ", demand,
-                           " is outside the generators' range of ", least,
-                           " to ", most, "; change the demand or the limits");
+  const auto excess = [&](double price) {
+    return (supply(price) + -demand.high + -demand.low).Rounded();
+  };
+  const double rounding = kRoundingOfDemand * turnover;
+  if (excess(-kLargestInput) > rounding || excess(kLargestInput) < -rounding) {
+    return config::Invalid("the total demand of ", demand.Rounded(),
+                           " is outside the generators' range of ",
+                           supply(-kLargestInput).Rounded(), " to ",
+                           supply(kLargestInput).Rounded(),
+                           "; change the demand or the limits");
   }
   return PriceRange{
-      FirstPriceWhere([&](double price) { return supply(price) >= met; }),
-      FirstPriceWhere([&](double price) { return supply(price) > met; })};
+      FirstPriceWhere([&](double price) { return excess(price) >= -rounding; }),
+      FirstPriceWhere([&](double price) { return excess(price) > rounding; })};
 }
 
 }  // namespace pushsum::analysis

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "core/optimize/generator.h"
+#include "core/dispatch/unit.h"
 #include "core/optimize/loss.h"
 #include "core/optimize/regularizer.h"
 #include "core/protocol.h"
@@ -95,7 +95,7 @@ struct LocalProblem {
   std::string data_file;
   std::string cost_service;  // HOST:PORT.
   double demand = 0;
-  std::optional<Generator> generator;
+  std::vector<Unit> generators;
 };
 
 }  // namespace pushsum::config

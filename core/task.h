@@ -49,6 +49,12 @@ struct Readout {
   bool has_estimate = true;
   // For a fit to data: what the coordinates of the estimate stand for.
   std::shared_ptr<const Schema> schema;
+
+  // In a dispatch on the tree: the outputs of this agent's units, which add up
+  // to `allocation`, and the totals over all members.
+  std::vector<double> allocations = {};
+  std::optional<double> supply = {};
+  std::optional<double> demand = {};
 };
 
 // A task turns local data into contributions to the mass, and ratios into an

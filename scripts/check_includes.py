@@ -20,8 +20,8 @@ class Folder(NamedTuple):
 
 
 FOLDERS = {
-    "core": Folder("", ". cycle optimize optimize/fit mixing member"),
-    "config": Folder("core", "text yaml table graph . data file task"),
+    "core": Folder("", ". cycle dispatch optimize optimize/fit mixing member"),
+    "config": Folder("core", "text yaml table graph . matpower data file task"),
     "runtime": Folder("config"),
     "proto": Folder(""),
     "net": Folder("runtime proto", ". tls push http rpc status push/grpc push/udp daemon"),

@@ -96,6 +96,8 @@ absl::StatusOr<v1::ClusterStatus> AgentClient::View(
   *view.mutable_sum() = own.sum();
   if (own.has_schema()) *view.mutable_schema() = own.schema();
   if (own.has_objective()) view.set_objective(own.objective());
+  if (own.has_supply()) view.set_supply(own.supply());
+  if (own.has_demand()) view.set_demand(own.demand());
   if (own.has_optimality()) view.set_optimality(own.optimality());
   view.mutable_links()->Swap(own.mutable_links());
   own.set_address(agent_.address);

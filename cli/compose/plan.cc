@@ -179,13 +179,14 @@ config::Cluster WithoutPrivateParts(config::Cluster cluster) {
 void GiveSettings(const config::Cluster& shared, size_t index,
                   const config::AgentConfig& agent, Container& container) {
   container.dials_out = !agent.problem.cost_service.empty();
-  if (agent.weight == 1 && !agent.problem.generator && !container.dials_out) {
+  if (agent.weight == 1 && agent.problem.generators.empty() &&
+      !container.dials_out) {
     return;
   }
   config::Cluster cluster = shared;
   config::AgentConfig& own = cluster.agents[index];
   own.weight = agent.weight;
-  own.problem.generator = agent.problem.generator;
+  own.problem.generators = agent.problem.generators;
   own.problem.cost_service = agent.problem.cost_service;
   container.files["cluster.yaml"].bytes = config::WriteCluster(cluster);
   for (std::vector<std::string>& flag : container.command) {

@@ -45,13 +45,16 @@ std::string AdviceOnMixing(const config::Cluster& cluster,
   if (!found.prefer_tree || cluster.protocol.mixing == MixingKind::kTree) {
     return "";
   }
-  return absl::StrCat(
-      found.gossip.forecast ? "gossip is slow on this network"
-                            : "gossip would starve on this network",
-      ", so use the tree: add the line `mixing: tree` under `task:`",
-      cluster.protocol.algorithm == Algorithm::kConvergent
-          ? ""
-          : ", and remove `algorithm`");
+  return absl::StrCat(found.gossip.forecast
+                          ? "gossip is slow on this network"
+                          : "gossip would starve on this network",
+                      ", so use the tree: ",
+                      cluster.task.kind == config::TaskKind::kDispatch
+                          ? "remove `mixing: gossip`"
+                          : "add the line `mixing: tree` under `task:`",
+                      cluster.protocol.algorithm == Algorithm::kConvergent
+                          ? ""
+                          : ", and remove `algorithm`");
 }
 
 net::Json OutlookToJson(const Outlook& outlook, const Checkup& found) {
@@ -83,14 +86,18 @@ std::string DescribeForecasts(const config::Cluster& cluster,
       found.gossip,
       absl::StrCat(found.stand_in ? " for an average of stand-in inputs" : "",
                    " to come within ", found.tolerance, live));
-  if (cluster.task.kind != config::TaskKind::kAverage) {
-    return Labelled("rounds", gossip);
-  }
-  const std::string tree =
-      DescribeOutlook(found.tree, " to the exact answer" + live);
-  if (cluster.protocol.mixing == MixingKind::kTree) {
+  const bool on_tree = cluster.protocol.mixing == MixingKind::kTree;
+  const bool minimize = cluster.task.kind == config::TaskKind::kMinimize;
+  if (minimize && !on_tree) return Labelled("rounds", gossip);
+  const bool searches =
+      minimize || cluster.task.kind == config::TaskKind::kDispatch;
+  const std::string tree = DescribeOutlook(
+      found.tree,
+      (searches ? " for each of several cycles" : " to the exact answer") +
+          live);
+  if (on_tree) {
     return Labelled("rounds", "on the tree, " + tree) +
-           Labelled("", "by gossip instead, " + gossip) +
+           (searches ? "" : Labelled("", "by gossip instead, " + gossip)) +
            (found.trees ? Labelled("tree", DescribeTrees(cluster, *found.trees))
                         : "");
   }

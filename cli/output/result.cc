@@ -34,6 +34,17 @@ std::string AgentNote(const v1::ClusterStatus& status,
   return agent.starved() ? "short of weight" : "";
 }
 
+// The agent's output, and those of its generators if it has several.
+template <typename StatusOrAnswer>
+std::string AllocationCell(const StatusOrAnswer& agent) {
+  if (!agent.has_allocation()) return "";
+  const std::string total = absl::StrFormat("%.10g", agent.allocation());
+  if (agent.allocations_size() < 2) return total;
+  return absl::StrCat(total, " from ",
+                      FormatVector(net::AsSpan(agent.allocations()), 10, 6,
+                                   agent.allocations_size()));
+}
+
 std::string AgentTable(const v1::ClusterStatus& status) {
   const bool dispatch =
       std::ranges::any_of(status.agents(), &v1::AgentStatus::has_allocation);
@@ -43,15 +54,13 @@ std::string AgentTable(const v1::ClusterStatus& status) {
       status.agents_size() > kMostAgentRows ? 8 : status.agents_size();
   for (int i = 0; i < shown; ++i) {
     const v1::AgentStatus& agent = status.agents(i);
-    rows.push_back(
-        {agent.id(),
-         agent.estimate().empty() ? "-"
-                                  : FormatVector(net::AsSpan(agent.estimate()),
-                                                 agent.dimension() > 3 ? 10 : 0,
-                                                 3, agent.dimension()),
-         agent.has_allocation() ? absl::StrFormat("%.10g", agent.allocation())
-                                : "",
-         AgentNote(status, agent)});
+    rows.push_back({agent.id(),
+                    agent.estimate().empty()
+                        ? "-"
+                        : FormatVector(net::AsSpan(agent.estimate()),
+                                       agent.dimension() > 3 ? 10 : 0, 3,
+                                       agent.dimension()),
+                    AllocationCell(agent), AgentNote(status, agent)});
   }
   std::string table = FormatTable(rows);
   if (shown < status.agents_size()) {
@@ -129,6 +138,10 @@ std::string Answer(const v1::ClusterStatus& status) {
       absl::StrAppend(&text, "sum: ", show(status.sum()), " over ",
                       Counted(status.members(), "member"), "\n");
     }
+  }
+  if (status.has_supply()) {
+    absl::StrAppendFormat(&text, "supply: %.12g\ndemand: %.12g\n",
+                          status.supply(), status.demand());
   }
   if (status.has_objective()) {
     absl::StrAppendFormat(&text, "objective: %.10g\n", status.objective());
@@ -227,7 +240,11 @@ absl::Status ShowAgentView(const v1::ClusterStatus& view,
 std::string DescribeAnswer(const v1::Answer& answer) {
   std::string line = FormatVector(net::AsSpan(answer.values()), 10, 16) + "  ";
   if (answer.has_allocation()) {
-    absl::StrAppendFormat(&line, "allocation %.10g, ", answer.allocation());
+    absl::StrAppendFormat(&line, "allocation %s, ", AllocationCell(answer));
+  }
+  if (answer.has_supply()) {
+    absl::StrAppendFormat(&line, "supply %.12g, demand %.12g, ",
+                          answer.supply(), answer.demand());
   }
   absl::StrAppendFormat(&line, "%s, %s, answer %d, %.1fs old",
                         net::StateName(answer.state()),

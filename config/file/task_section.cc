@@ -28,6 +28,7 @@ absl::Status ReadMixing(const Yaml& section, Cluster& cluster) {
     return absl::OkStatus();
   }
   if (cluster.protocol.mixing == MixingKind::kGossip) return absl::OkStatus();
+  if (cluster.task.kind == TaskKind::kDispatch) return absl::OkStatus();
   if (cluster.task.kind != TaskKind::kAverage) {
     return mixing->Error("this task runs only on gossip; remove `mixing`");
   }
@@ -111,6 +112,7 @@ absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
   } rules[] = {
       {"demand", dispatch, "`kind: dispatch`"},
       {"generator", dispatch, "`kind: dispatch`"},
+      {"generators", dispatch, "`kind: dispatch`"},
       {"data", from(CostSource::kData), "`kind: minimize` with a loss on data"},
       {"cost-service", from(CostSource::kService), "`loss: custom`"},
       {"weight", point, "an average or the `distance` loss"},
@@ -141,6 +143,9 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
     PUSHSUM_ASSIGN_OR_RETURN(config.tolerance,
                              ReadTolerance(*tolerance, config.kind));
   }
+  if (config.kind == TaskKind::kDispatch) {
+    cluster.protocol.mixing = MixingKind::kTree;
+  }
   PUSHSUM_RETURN_IF_ERROR(ReadMixing(task, cluster));
   if (config.kind == TaskKind::kAverage) {
     return ReadAverageKeys(task, cluster.protocol);
@@ -157,7 +162,7 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
 }
 
 std::vector<std::string> AgentTaskKeys() {
-  return {"data", "cost-service", "demand", "generator"};
+  return {"data", "cost-service", "demand", "generator", "generators"};
 }
 
 absl::Status ReadAgentTask(const Yaml& entry, const TaskConfig& task,
@@ -197,6 +202,8 @@ YamlValue WriteTaskSection(const Cluster& cluster) {
     WriteMinimizeKeys(task, section);
   } else if (cluster.protocol.mixing == MixingKind::kTree) {
     section.Set("mixing", YamlValue::Text("tree"));
+  } else if (task.kind == TaskKind::kDispatch) {
+    section.Set("mixing", YamlValue::Text("gossip"));
   } else if (task.kind == TaskKind::kAverage) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
     section.Set("algorithm", YamlValue::Text(AveragingAlgorithms()[algorithm]));

@@ -61,7 +61,9 @@ std::string DescribeMinimize(const TaskConfig& task) {
 
 std::string DescribeTask(const Cluster& cluster) {
   const TaskConfig& task = cluster.task;
-  std::string line = "dispatch";
+  std::string line = cluster.protocol.mixing == MixingKind::kTree
+                         ? "dispatch, on a tree"
+                         : "dispatch";
   if (task.kind == TaskKind::kAverage) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
     line = cluster.protocol.mixing == MixingKind::kTree

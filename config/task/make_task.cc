@@ -13,6 +13,7 @@
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/average.h"
+#include "core/dispatch/tree_dispatch.h"
 #include "core/optimize/data_cost.h"
 #include "core/optimize/dispatch.h"
 #include "core/status_macros.h"
@@ -39,11 +40,24 @@ absl::StatusOr<Costs> MakeSolvableCosts(const Cluster& cluster,
   return made;
 }
 
+std::unique_ptr<Task> DispatchOf(const Cluster& cluster,
+                                 const LocalProblem& problem) {
+  if (cluster.protocol.mixing == MixingKind::kTree) {
+    return std::make_unique<TreeDispatch>(problem.generators, problem.demand,
+                                          ToleranceOf(cluster.task));
+  }
+  std::optional<Generator> generator;
+  if (!problem.generators.empty()) {
+    const Unit& only = problem.generators[0];
+    generator = {only.quadratic, only.linear, only.min, only.max};
+  }
+  return std::make_unique<Dispatch>(
+      generator, problem.demand, OptionsOfTask(cluster.task, /*dimension=*/1));
+}
+
 absl::StatusOr<std::unique_ptr<Task>> MakeDispatch(const Cluster& cluster,
                                                    const AgentConfig& agent) {
-  auto task =
-      std::make_unique<Dispatch>(agent.problem.generator, agent.problem.demand,
-                                 OptionsOfTask(cluster.task, /*dimension=*/1));
+  std::unique_ptr<Task> task = DispatchOf(cluster, agent.problem);
   if (agent.input.empty() && agent.input_file.empty()) return task;
   PUSHSUM_ASSIGN_OR_RETURN(const auto demand, InputOf(cluster, agent));
   const absl::Status taken = task->SetInput(demand);
@@ -122,7 +136,7 @@ absl::Status SurveyData(Cluster& cluster) {
     return absl::OkStatus();
   }
   const auto generates = [](const AgentConfig& agent) {
-    return agent.problem.generator.has_value();
+    return !agent.problem.generators.empty();
   };
   if (cluster.task.kind == TaskKind::kDispatch &&
       std::ranges::none_of(cluster.agents, generates)) {

@@ -57,7 +57,7 @@ void EncodeReadout(const Report& report, v1::AgentStatus& out) {
   CopyTo(readout.iterate, out.mutable_iterate());
   if (readout.objective) out.set_objective(*readout.objective);
   if (readout.optimality) out.set_optimality(*readout.optimality);
-  if (readout.allocation) out.set_allocation(*readout.allocation);
+  EncodeDispatch(readout, out);
   if (!readout.mean_weight) return;
   const double total =
       *readout.mean_weight * static_cast<double>(report.members);
@@ -110,6 +110,8 @@ void Summarize(v1::ClusterStatus& status) {
     *status.mutable_estimate() = agent.estimate();
     *status.mutable_sum() = agent.sum();
     if (agent.has_objective()) status.set_objective(agent.objective());
+    if (agent.has_supply()) status.set_supply(agent.supply());
+    if (agent.has_demand()) status.set_demand(agent.demand());
   }
 }
 

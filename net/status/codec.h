@@ -18,6 +18,16 @@ namespace pushsum::net {
 
 v1::AgentStatus EncodeReport(const Report& report, bool with_evidence);
 
+// Sets a dispatch's fields of an AgentStatus or an Answer.
+template <typename Message>
+void EncodeDispatch(const Readout& readout, Message& out) {
+  if (readout.allocation) out.set_allocation(*readout.allocation);
+  out.mutable_allocations()->Assign(readout.allocations.begin(),
+                                    readout.allocations.end());
+  if (readout.supply) out.set_supply(*readout.supply);
+  if (readout.demand) out.set_demand(*readout.demand);
+}
+
 // Fails if the evidence is absent, or its vectors differ in length.
 absl::StatusOr<Report> DecodeReport(const v1::AgentStatus& status);
 

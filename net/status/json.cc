@@ -27,13 +27,29 @@ Json NameOrNull(const std::string& name) {
   return name.empty() ? Json() : Json(name);
 }
 
+template <typename Message>
+void AddBalance(const Message& message, Json& out) {
+  if (!message.has_supply()) return;
+  out["supply"] = message.supply();
+  out["demand"] = message.demand();
+}
+
+// For an AgentStatus or an Answer.
+template <typename Message>
+void AddDispatch(const Message& message, Json& out) {
+  if (message.has_allocation()) out["allocation"] = message.allocation();
+  if (message.has_supply())
+    out["allocations"] = JsonList(message.allocations());
+  AddBalance(message, out);
+}
+
 Json AgentJson(const v1::AgentStatus& agent) {
   Json out = {{"id", agent.id()},
               {"up", agent.up()},
               {"members", agent.members()},
               {"estimate", JsonList(agent.estimate())}};
   if (!agent.address().empty()) out["address"] = agent.address();
-  if (agent.has_allocation()) out["allocation"] = agent.allocation();
+  AddDispatch(agent, out);
   if (agent.has_objective()) out["objective"] = agent.objective();
   if (agent.has_optimality()) out["optimality"] = agent.optimality();
   if (!agent.iterate().empty()) out["iterate"] = JsonList(agent.iterate());
@@ -98,7 +114,7 @@ Json ToJson(const v1::Answer& answer) {
   if (answer.has_schema())
     AddSchema(answer.schema(), answer.values_size(), out);
   if (!answer.sum().empty()) out["sum"] = JsonList(answer.sum());
-  if (answer.has_allocation()) out["allocation"] = answer.allocation();
+  AddDispatch(answer, out);
   return out;
 }
 
@@ -117,6 +133,7 @@ Json ToJson(const v1::ClusterStatus& status) {
     AddSchema(status.schema(), status.estimate_size(), out);
   }
   if (!status.sum().empty()) out["sum"] = JsonList(status.sum());
+  AddBalance(status, out);
   if (status.has_objective()) out["objective"] = status.objective();
   if (status.has_optimality()) out["optimality"] = status.optimality();
   Json& agents = out["agents"] = Json::array();

@@ -56,7 +56,7 @@ v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
   if (answer.total_weight) {
     for (double mean : answer.values) out.add_sum(mean * *answer.total_weight);
   }
-  if (answer.readout.allocation) out.set_allocation(*answer.readout.allocation);
+  EncodeDispatch(answer.readout, out);
   return out;
 }
 

@@ -94,6 +94,8 @@ absl::Status AnswerChecker::CheckAnswer(size_t agent,
   }
   ++agents_[agent].answers;
   ++answers_checked_;
+  if (!problem_.IsBalanced(agent, answer))
+    return absl::InternalError("has outputs that do not meet the demand");
 
   // The root has an answer first. Nobody takes another input until it says so.
   const auto [passed, is_new] =

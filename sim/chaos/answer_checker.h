@@ -20,6 +20,7 @@ namespace pushsum::sim {
 // - Every number is finite, and an average's estimate lies between the inputs.
 // - An answer is within the tolerance for inputs that its members really had,
 //   and had no earlier than it says.
+// - A dispatch on the tree meets the demand in every answer.
 // - Answers come in the order of their sequence.
 class AnswerChecker {
  public:

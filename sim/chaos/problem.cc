@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/average.h"
+#include "core/dispatch/tree_dispatch.h"
 #include "core/optimize/dispatch.h"
 #include "core/optimize/gradient_tracking.h"
 #include "core/optimize/newton.h"
@@ -56,8 +57,7 @@ class Bowl final : public Cost {
 }  // namespace
 
 ChaosProblem::ChaosProblem(Kind kind, size_t agents, Random& random)
-    : kind_(kind),
-      dimension_(kind == Kind::kDispatch ? 1 : 1 + random.Below(3)) {
+    : kind_(kind), dimension_(is_dispatch() ? 1 : 1 + random.Below(3)) {
   const bool weighted = kind != Kind::kAverage || random.Chance(0.3);
   for (size_t i = 0; i < agents; ++i) {
     weights_.push_back(
@@ -71,7 +71,7 @@ ChaosProblem::ChaosProblem(Kind kind, size_t agents, Random& random)
 
 std::string_view ChaosProblem::name() const {
   constexpr std::string_view kNames[] = {"average", "dispatch", "newton",
-                                         "gradient-tracking"};
+                                         "gradient-tracking", "dispatch"};
   return kNames[static_cast<int>(kind_)];
 }
 
@@ -105,6 +105,16 @@ std::unique_ptr<Task> ChaosProblem::MakeTask(size_t agent,
     case Kind::kDispatch:
       return std::make_unique<Dispatch>(
           Generator{0.5 / weight, kFuelPrice, 0, 100}, input[0], options);
+    case Kind::kTreeDispatch: {
+      // The first unit always runs and the second always consumes as much, so
+      // the price is as above. Each agent adds corners of its own.
+      const auto own = static_cast<double>(agent);
+      const Unit units[] = {
+          {.max = 2, .points = {{0, 0}, {1, -own}, {2, -own}}},
+          {.linear = 100 + own, .min = -2},
+          {.quadratic = 0.5 / weight, .linear = kFuelPrice, .max = 100}};
+      return std::make_unique<TreeDispatch>(units, input[0], kTolerance);
+    }
     case Kind::kNewton:
       return std::make_unique<Newton>(std::make_shared<Bowl>(weight, input),
                                       options);
@@ -124,8 +134,8 @@ std::vector<ChaosProblem::Truth> ChaosProblem::Solve(
     double largest = 0;
     for (size_t i : members) {
       const long double weight = weights_[i];
-      sum += kind_ == Kind::kDispatch ? inputs[i][c] + weight * kFuelPrice
-                                      : weight * inputs[i][c];
+      sum += is_dispatch() ? inputs[i][c] + weight * kFuelPrice
+                           : weight * inputs[i][c];
       total_weight += weight;
       largest = std::max(largest, std::abs(inputs[i][c]));
     }
@@ -147,6 +157,16 @@ bool ChaosProblem::Matches(std::span<const Truth> truths,
       truths, values, [](const Truth& truth, double value) {
         return std::abs(value - truth.value) <= truth.allowed_error;
       });
+}
+
+bool ChaosProblem::IsBalanced(size_t agent, const Answer& answer) const {
+  if (kind_ != Kind::kTreeDispatch) return true;
+  const Readout& readout = answer.readout;
+  const double output = weights_[agent] * (answer.values[0] - kFuelPrice);
+  const Truth outputs[] = {{2, 0}, {-2, 0}, {output, 1e-12}};
+  return readout.supply && readout.demand &&
+         std::abs(*readout.supply - *readout.demand) <= 1e-12 &&
+         Matches(outputs, readout.allocations);
 }
 
 }  // namespace pushsum::sim

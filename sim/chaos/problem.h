@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/cycle/answer.h"
 #include "core/random.h"
 #include "core/task.h"
 
@@ -20,7 +21,13 @@ namespace pushsum::sim {
 // meet its own agent's demand.
 class ChaosProblem {
  public:
-  enum class Kind : uint8_t { kAverage, kDispatch, kNewton, kGradientTracking };
+  enum class Kind : uint8_t {
+    kAverage,
+    kDispatch,
+    kNewton,
+    kGradientTracking,
+    kTreeDispatch
+  };
   using Input = std::vector<double>;
 
   static constexpr double kTolerance = 1e-9;
@@ -43,7 +50,15 @@ class ChaosProblem {
   static bool Matches(std::span<const Truth> truths,
                       std::span<const double> values);
 
+  // For a dispatch on the tree, whether supply meets demand and the agent's
+  // outputs are right for the price. True for any other problem.
+  bool IsBalanced(size_t agent, const Answer& answer) const;
+
  private:
+  bool is_dispatch() const {
+    return kind_ == Kind::kDispatch || kind_ == Kind::kTreeDispatch;
+  }
+
   Kind kind_;
   size_t dimension_;
   double scale_ = 1;

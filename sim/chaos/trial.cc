@@ -45,7 +45,8 @@ Kind ChooseKind(const TrialOptions& options, Random& random) {
   if (options.agents || options.cluster != nullptr) return Kind::kAverage;
   const uint64_t draw = random.Below(20);
   if (draw >= 4) return Kind::kAverage;
-  return draw < 2    ? Kind::kDispatch
+  return draw == 0   ? Kind::kDispatch
+         : draw == 1 ? Kind::kTreeDispatch
          : draw == 2 ? Kind::kNewton
                      : Kind::kGradientTracking;
 }
@@ -55,7 +56,8 @@ config::Cluster ChooseCluster(const TrialOptions& options, Kind kind,
   if (options.cluster != nullptr) return *options.cluster;
   config::Cluster cluster;
   Protocol& protocol = cluster.protocol;
-  if (kind == Kind::kAverage && random.Chance(0.4)) {
+  if (kind == Kind::kTreeDispatch ||
+      (kind == Kind::kAverage && random.Chance(0.4))) {
     protocol.mixing = MixingKind::kTree;
   } else if (random.Chance(0.2)) {
     protocol.algorithm = Algorithm::kRobust;

@@ -39,8 +39,9 @@ TEST(Truth, PricesClearTheMarket) {
   config::Cluster cluster = ClusterOn(2, RingLinks(2));
   for (auto& agent : cluster.agents) agent.input.clear();
   // Marginal costs run from 0 to 10, and from 20 to 30.
-  cluster.agents[0].problem.generator = {0.5, 0, 0, 10};
-  cluster.agents[1].problem.generator = {0.5, 20, 0, 10};
+  cluster.agents[0].problem.generators = {{.quadratic = 0.5, .max = 10}};
+  cluster.agents[1].problem.generators = {
+      {.quadratic = 0.5, .linear = 20, .max = 10}};
   const auto prices = [&](double demand) {
     cluster.agents[0].problem.demand = demand;
     return ClearingPrices(cluster);
@@ -50,6 +51,9 @@ TEST(Truth, PricesClearTheMarket) {
   EXPECT_NEAR(prices(10)->low, 10, 1e-13);
   EXPECT_NEAR(prices(10)->high, 20, 1e-13);
   EXPECT_FALSE(prices(21).ok());
+  cluster.agents[1].problem.generators = {{.linear = 20, .max = 10}};
+  EXPECT_EQ(prices(14)->low, 20);
+  EXPECT_EQ(prices(14)->high, 20);
 }
 
 TEST(Series, ATrialThatEndedCountsWithItsLastError) {

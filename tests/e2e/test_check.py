@@ -165,3 +165,14 @@ def test_warns_of_demand_that_cannot_be_met(cluster_file):
     path = cluster_file(agents=[{"id": "g", "generator": generator}, {"id": "t", "demand": 300}],
                         topology=RING, task={"kind": "dispatch"})
     assert "demand of 300 is outside the generators' range of 50 to 200" in words(path)
+
+
+def test_a_dispatch_is_forecast_by_the_cycle(cluster_file):
+    agents = [{"id": f"a{i}", "demand": 1, "generator": {"quadratic": 1, "max": 2}}
+              for i in range(24)]
+    path = cluster_file(agents=agents, topology=RING, task={"kind": "dispatch"})
+    assert "for each of several cycles" in words(path)
+    cycle = pushsum_json("check", path)["expected_rounds"]
+    assert 2 * cycle < pushsum_json("sim", path)["rounds"] < 4 * cycle
+    assert "remove `mixing: gossip`" in words(cluster_file(
+        agents=agents, topology=RING, task={"kind": "dispatch", "mixing": "gossip"}))

@@ -112,11 +112,12 @@ def test_says_which_methods_cannot_solve_the_task(cluster_file):
     assert "newton needs a smooth loss" in page.text
 
 
-def test_dispatch(cluster_file):
+@pytest.mark.parametrize("mixing", ["tree", "gossip"])
+def test_dispatch(cluster_file, mixing):
     generator = {"quadratic": 0.005, "linear": 2, "min": 0, "max": 200}
     page, runs = report(cluster_file(
         agents=[{"id": "g", "generator": generator}, {"id": "town", "demand": 150}],
-        topology=EXPONENTIAL, task={"kind": "dispatch"}), *QUICK)
+        topology=EXPONENTIAL, task={"kind": "dispatch", "mixing": mixing}), *QUICK)
     assert "demand, 3.5," in page.text
     assert max(last_errors(runs, "dispatch")) <= 1e-9
 

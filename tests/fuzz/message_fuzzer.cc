@@ -35,6 +35,7 @@ std::vector<config::Cluster> ClustersToFuzz() {
       {kPoints, "{algorithm: plain}"},
       {kPoints, "{mixing: tree}"},
       {kPoints, "{kind: minimize, cost: {loss: distance}, set: {ball: 10}}"},
+      {kGrid, "{kind: dispatch, mixing: gossip}"},
       {kGrid, "{kind: dispatch}"}};
   std::vector<config::Cluster> clusters;
   for (const auto& [agents, task] : kTasks) {

@@ -68,10 +68,29 @@ TEST(TaskSection, RefusesBadValues) {
         return ParseSample("task: {kind: dispatch}\nagents: [{id: a, " + keys +
                            "}]");
       },
-      {{"generator: {quadratic: 0, max: 1}", "positive"},
+      {{"generator: {quadratic: -1, max: 1}", "positive"},
        {"generator: {quadratic: 1, min: 2, max: 1}", "under min"},
+       {"generator: {linear: 1}", "max"},
+       {"generator: {max: 1}, generators: []", "both"},
+       {"generators: {max: 1}", "takes a list"},
+       {"generator: {points: [1, 2]}", "pairs"},
+       {"generator: {points: [[0, 0]]}", "two points"},
+       {"generator: {points: [[1, 0], [1, 5]]}", "rising output"},
+       {"generator: {points: [[0, 0], [1e-90, 5]]}", "too steep"},
+       {"generator: {points: [[0, 0], [1, 5], [2, 6]]}", "from 5 to 3"},
+       {"generator: {points: [[0, 0], [1, 5]], linear: 1}", "whole cost"},
        {"demand: 1, input: 2", "keep one"},
        {"data: f", "`data` is only for"}});
+  ExpectRefusals(
+      [](const std::string& keys) {
+        return ParseSample(
+            "task: {kind: dispatch, mixing: gossip}\nagents: [{id: a, " + keys +
+            "}]");
+      },
+      {{"generator: {linear: 1, max: 1}", "remove `mixing: gossip`"},
+       {"generator: {quadratic: 1, constant: 1, max: 1}", "remove `mixing"},
+       {"generators: [{quadratic: 1, max: 1}, {quadratic: 1, max: 1}]",
+        "remove `mixing"}});
 }
 
 TEST(TaskSection, AutoPicksAndSaysWhy) {
@@ -118,7 +137,9 @@ TEST(TaskSection, EveryKeyIsWrittenBack) {
         "set: {box: [-1.5, 2.5]}, tolerance: 0.75, rounds: 777, features: 778}",
         "agents: [{id: a, demand: 1.5, generator: {quadratic: 2.5, linear: "
         "3.5, "
-        "min: 4.5, max: 5.5}}]\ntask: {kind: dispatch}"}) {
+        "min: 4.5, max: 5.5}}]\ntask: {kind: dispatch, mixing: gossip}",
+        "agents: [{id: a, generators: [{constant: 1.5, max: 2.5}, {points: "
+        "[[3.5, 4.5], [5.5, 6.5]], max: 7.5}]}]\ntask: {kind: dispatch}"}) {
     const std::string written = config::WriteCluster(ParseSample(text).value());
     EXPECT_EQ(config::WriteCluster(ParseSample(written).value()), written);
     std::istringstream words(text);

@@ -1,0 +1,41 @@
+// What the members of a dispatch add up in one cycle.
+
+#ifndef PUSHSUM_CORE_DISPATCH_TALLY_H_
+#define PUSHSUM_CORE_DISPATCH_TALLY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/cycle/parcel.h"
+#include "core/dispatch/unit.h"
+#include "core/double_double.h"
+
+namespace pushsum {
+
+// No message carries more levels, or more sums. At 16 bytes each, they fit into
+// one datagram.
+inline constexpr size_t kMostLevels = 48;
+
+// Reading gives nothing if the words are not levels, or are too many.
+std::vector<uint64_t> WordsOfLevels(std::span<const PriceLevel> levels);
+std::optional<std::vector<PriceLevel>> LevelsOfWords(
+    std::span<const uint64_t> words);
+
+struct MarketTally {
+  static std::optional<MarketTally> Of(const Payload& payload);
+  Payload ToPayload() const;
+
+  // Keeps the kMostLevels distinct corners that have the lowest hashes. That is
+  // a fair sample of all that were added, whatever the order of adding.
+  void AddCorners(std::span<const PriceLevel> more);
+
+  std::vector<DoubleDouble> sums;
+  std::vector<PriceLevel> corners;
+};
+
+}  // namespace pushsum
+
+#endif  // PUSHSUM_CORE_DISPATCH_TALLY_H_
