@@ -6,7 +6,9 @@
 
 #include "cli/commands/commands.h"
 #include "cli/output/text.h"
+#include "config/file/grid_writer.h"
 #include "config/text/errors.h"
+#include "config/text/text.h"
 #include "core/status_macros.h"
 #include "runtime/files.h"
 
@@ -53,7 +55,9 @@ task:
 
 constexpr std::string_view kStarterDispatch =
     R"(# The agents find the price at which the generators meet the total demand. An
-# output p, between min and max, costs quadratic * p^2 + linear * p.
+# output p, between min and max, costs quadratic * p^2 + linear * p + constant.
+# A cost may also be `points: [[0, 0], [40, 800], [90, 2300]]`, which are pairs
+# of an output and its cost, and an agent may have a list of `generators`.
 agents:
   - {id: north, generator: {quadratic: 0.01, linear: 2, min: 0, max: 200}}
   - {id: south, generator: {quadratic: 0.02, linear: 1, min: 10, max: 150}}
@@ -87,7 +91,8 @@ faults:
 
 struct InitFlags {
   std::string file = "cluster.yaml";
-  std::string_view task = kStarterAverage;
+  std::string_view task;  // Empty unless --task is given.
+  std::string from;
 };
 
 absl::Status ChooseStarter(std::string_view kind, InitFlags& flags) {
@@ -95,16 +100,16 @@ absl::Status ChooseStarter(std::string_view kind, InitFlags& flags) {
     flags.task = kStarterMinimize;
   } else if (kind == "dispatch") {
     flags.task = kStarterDispatch;
-  } else if (kind != "average") {
+  } else if (kind == "average") {
+    flags.task = kStarterAverage;
+  } else {
     return config::Invalid(config::Quoted(kind),
                            " is not average, minimize or dispatch");
   }
   return absl::OkStatus();
 }
 
-absl::Status WriteStarter(const InitFlags& flags) {
-  const std::string text =
-      config::Concat(kStarterHeading, flags.task, kStarterNetwork);
+absl::Status WriteNewFile(const InitFlags& flags, const std::string& text) {
   if (flags.file == "-") {
     Print(text);
     return absl::OkStatus();
@@ -121,12 +126,41 @@ absl::Status WriteStarter(const InitFlags& flags) {
   return absl::OkStatus();
 }
 
+absl::Status WriteStarter(const InitFlags& flags) {
+  const std::string_view task =
+      flags.task.empty() ? kStarterAverage : flags.task;
+  return WriteNewFile(flags,
+                      config::Concat(kStarterHeading, task, kStarterNetwork));
+}
+
+absl::Status WriteCase(const InitFlags& flags) {
+  if (!flags.task.empty() && flags.task != kStarterDispatch) {
+    return config::Invalid("--from makes a dispatch; remove --task");
+  }
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const std::string source,
+      config::ReadText(flags.from, config::kMaxTopologyFileBytes));
+  PUSHSUM_ASSIGN_OR_RETURN(const config::PowerGrid grid,
+                           config::ParsePowerGrid(source, flags.from));
+  const std::string text = config::WritePowerGrid(grid);
+  if (text.size() > config::kMaxClusterFileBytes) {
+    return config::Place{flags.from}.Error(
+        "its cluster file would pass the limit of ",
+        config::kMaxClusterFileBytes / config::kMebibyte,
+        " MiB; use a smaller case");
+  }
+  PUSHSUM_RETURN_IF_ERROR(WriteNewFile(flags, text));
+  if (flags.file != "-") Print(config::DescribePowerGrid(grid) + "\n");
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 void AddInit(Command& program) {
   Command command =
       program.Sub("init", "Write a commented cluster file to start from",
-                  "pushsum init\npushsum init grid.yaml --task dispatch");
+                  "pushsum init\npushsum init grid.yaml --task dispatch\n"
+                  "pushsum init grid.yaml --from case30.m");
   auto flags = std::make_shared<InitFlags>();
   command.Argument("FILE", flags->file,
                    "The file to write, cluster.yaml by default; - prints it",
@@ -135,7 +169,12 @@ void AddInit(Command& program) {
       "--task KIND",
       [=](std::string_view kind) { return ChooseStarter(kind, *flags); },
       "average, minimize or dispatch", "average");
-  command.Action([=] { return WriteStarter(*flags); });
+  command.Option("--from CASE", flags->from,
+                 "Dispatch the grid of this MATPOWER case, ignoring its line "
+                 "limits and losses");
+  command.Action([=] {
+    return flags->from.empty() ? WriteStarter(*flags) : WriteCase(*flags);
+  });
 }
 
 }  // namespace pushsum::cli
