@@ -29,6 +29,24 @@ struct CodeLine {
   std::string text;
 };
 
+// Without its comment, and with nothing between quotes. An apostrophe right
+// after a value opens no quotes, since it transposes that value.
+std::string CodeOf(absl::string_view line) {
+  std::string code;
+  char quote = 0;
+  for (const char c : line) {
+    if (quote == 0 && (c == '%' || c == '#')) break;
+    const bool after_value =
+        !code.empty() && (absl::ascii_isalnum(code.back()) ||
+                          code.back() == ']' || code.back() == ')');
+    if (quote != 0 && c != quote) continue;
+    const bool opens = quote == 0 && (c == '"' || (c == '\'' && !after_value));
+    quote = opens ? c : '\0';
+    code += c;
+  }
+  return code;
+}
+
 // Without comments, and with each line that ends in "..." joined to the next.
 std::vector<CodeLine> CodeLinesOf(std::string_view text,
                                   std::string_view path) {
@@ -42,11 +60,11 @@ std::vector<CodeLine> CodeLinesOf(std::string_view text,
     if (line == "%{") ++open_blocks;
     if (line == "%}" && open_blocks > 0) --open_blocks;
     if (open_blocks > 0) continue;
-    line = line.substr(0, line.find_first_of("%#"));
-    const size_t dots = line.find("...");
+    const std::string code = CodeOf(line);
+    const size_t dots = code.find("...");
     if (!continued) lines.push_back({{path, number}, ""});
-    absl::StrAppend(&lines.back().text, line.substr(0, dots), " ");
-    continued = dots != absl::string_view::npos;
+    absl::StrAppend(&lines.back().text, code.substr(0, dots), " ");
+    continued = dots != std::string::npos;
   }
   return lines;
 }
