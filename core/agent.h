@@ -119,6 +119,7 @@ class Agent {
   size_t out_degree() const { return context_.out_degree; }
   bool heals() const { return membership_ != nullptr; }
   bool changing_view() const;
+  bool has_outsider() const { return heals() && membership_->has_outsider(); }
   bool lost_mass() const { return lost_mass_; }
   const Agreement& agreement() const { return agreement_; }
 

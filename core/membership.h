@@ -53,6 +53,8 @@ class Membership {
 
   uint64_t epoch() const { return view_->epoch; }
   size_t members() const { return view_->members.size(); }
+  // Whether some agent reaches the members, but is not reached by them.
+  bool has_outsider() const { return view_->upstream.size() > members(); }
   bool IsMember(uint64_t life) const;
   bool HasLeft(uint64_t life) const;
   // Whether HasLeft may be true of any life.

@@ -212,6 +212,11 @@ std::string ExplainWait(std::span<const Report> reports,
       })) {
     return "the agents agree, but not yet on the optimum";
   }
+  if (std::ranges::any_of(reports, [](const Report& report) {
+        return report.window_since == 0;
+      })) {
+    return "the latest inputs have no proof yet";
+  }
   return "estimates agree, but mass may still be waiting on a link";
 }
 

@@ -84,7 +84,8 @@ bool Gossip::FinishRound(bool resting, PushHeader& header) {
 
   // Sums that are left out are as good as lost, which Algorithm 1 cannot bear.
   if (!resting || silent_window_ != window()) silent_window_.reset();
-  if (resting && agent_.at_rest() &&
+  // An outsider may be a bare agent, which cannot join without them.
+  if (resting && agent_.at_rest() && !agent_.has_outsider() &&
       agent_.options().protocol.algorithm != Algorithm::kPlain) {
     silent_window_ = window();
   }

@@ -309,6 +309,23 @@ TEST_P(GossipMemberTest, StandsAsideUntilTheLastBareAgentIsReplaced) {
   }
 }
 
+TEST_P(GossipMemberTest, ABareAgentJoinsEvenIfItsInLinksComeUpLate) {
+  Prepare("agents: 3\ntopology: {kind: complete}");
+  world_->options(0).bare = true;
+  const auto cut_links_to_it = [this](bool cut) {
+    for (size_t link = 0; link < cluster_.links.size(); ++link) {
+      world_->SetCut(link, cut && cluster_.links[link].to == 0);
+    }
+  };
+  cut_links_to_it(true);
+  StartAll();
+  Pass(seconds(30));
+  ASSERT_EQ(member(1).status().state, State::kPartial);
+  cut_links_to_it(false);
+  Pass(seconds(5));
+  EXPECT_NEAR(member(0).MakeReport().estimate[0], 21, 1e-9);
+}
+
 INSTANTIATE_TEST_SUITE_P(Mixings, GossipMemberTest,
                          ::testing::Values("gossip"));
 
