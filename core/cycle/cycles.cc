@@ -190,6 +190,7 @@ void Cycles::EndCycle(ParcelPtr total, Instant made_at) {
     }
     ended_this_epoch_ = true;
     answered_version_ = contributed_version_;
+    if (asked_at_ < inputs_taken_after_) asked_at_.reset();
   }
   if (total->Has(Parcel::kTake)) {
     inputs_taken_after_ = part_made_at_;
