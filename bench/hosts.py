@@ -31,7 +31,7 @@ def obstacle() -> str:
 
 
 class Namespace:
-    """It lasts as long as the pipe to its one idle process, so a crash leaves none behind."""
+    """It has no name to clean up, and lasts as long as the processes in it."""
 
     def __init__(self) -> None:
         self.holder = subprocess.Popen(["unshare", "--net", "sh", "-c", "echo; exec cat"],

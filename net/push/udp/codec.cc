@@ -12,16 +12,11 @@ namespace {
 // Sums and payloads up to this size share a datagram.
 constexpr size_t kShortBytes = 256;
 
-// At rest a round holds one membership record, picked at random, in case it was
-// missed. That would double a heartbeat, so only one in so many keeps it.
-constexpr uint64_t kHeartbeatsPerRecord = 16;
-
-bool HasSpareRecord(const Push& push) {
-  const Message& round = push.message;
-  return push.kind == Push::Kind::kHeartbeat && round.records.size() == 1 &&
-         round.stamp.quiet_rounds >= Pacer::kRoundsToRest &&
-         Scramble(round.stamp.round) % kHeartbeatsPerRecord != 0;
-}
+// At rest a round holds one membership record and the total that began the
+// rest, in case either was missed. They would double a heartbeat, so only one
+// in so many keeps them, once that total has gone with enough rounds.
+constexpr uint64_t kHeartbeatsPerReminder = 16;
+constexpr uint64_t kRoundsWithRestTotal = 24;
 
 Bytes HeadOf(const Push& push) {
   std::string head;
@@ -36,9 +31,25 @@ Bytes BodyOf(Push push) {
 
 }  // namespace
 
-void DatagramEncoder::Send(const Push& push, Sender& link) {
+void DatagramEncoder::LeaveOutReminders(Push& push) {
+  const Stamp& stamp = push.message.stamp;
+  if (push.kind != Push::Kind::kHeartbeat) return;
+  if (push.total && std::exchange(riding_total_, push.total) != push.total) {
+    riding_since_ = stamp.round;
+  }
+  if (stamp.quiet_rounds < Pacer::kRoundsToRest ||
+      Scramble(stamp.round) % kHeartbeatsPerReminder == 0)
+    return;
+  if (push.message.records.size() == 1) push.message.records = {};
+  if (push.total && push.total->Has(Parcel::kRest) &&
+      stamp.round - riding_since_ >= kRoundsWithRestTotal) {
+    push.total.reset();
+  }
+}
+
+void DatagramEncoder::Send(Push push, Sender& link) {
+  LeaveOutReminders(push);
   Push round = push;
-  if (HasSpareRecord(push)) round.message.records = {};
   const bool has_round = push.kind != Push::Kind::kParcels;
   const bool has_room =
       has_round && 2 * push.message.sums.high.size_bytes() <= kShortBytes;

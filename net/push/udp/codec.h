@@ -20,7 +20,7 @@ class DatagramEncoder {
   // Call before the pushes of each tick, which share their round.
   void BeginTick() { round_ = nullptr; }
 
-  void Send(const Push& push, Sender& link);
+  void Send(Push push, Sender& link);
 
  private:
   struct Encoded {
@@ -28,9 +28,14 @@ class DatagramEncoder {
     Bytes body;
   };
 
+  void LeaveOutReminders(Push& push);
+
   Bytes round_;  // Without parcels.
   Encoded part_;
   Encoded total_;
+  // The latest total that went with a heartbeat, and the first such round.
+  ParcelPtr riding_total_;
+  uint64_t riding_since_ = 0;
 };
 
 absl::StatusOr<StoredPush> DecodeDatagramPush(std::string_view message);
