@@ -3,6 +3,7 @@
 import itertools
 import math
 import statistics
+import subprocess
 import sys
 import time
 from contextlib import contextmanager
@@ -31,9 +32,15 @@ class Fleet:
             hosts.pushsum("wait", "--address", address, "--timeout", "2m")
 
     def change(self, limit_seconds: float) -> float:
-        """The seconds from a change of input to a proved answer at every agent, or infinity."""
-        return float(self.hosts.hub.run(BIN / "bench-latency", "change", limit_seconds,
-                                        self.dimension, next(self.values), *self.addresses))
+        """The seconds from a change of input to a proved answer at every agent, or infinity.
+
+        The timer waits for rest before and after, which TCP under heavy loss may never allow."""
+        try:
+            return float(self.hosts.hub.run(
+                BIN / "bench-latency", "change", limit_seconds, self.dimension, next(self.values),
+                *self.addresses, timeout=limit_seconds + 10))
+        except subprocess.TimeoutExpired:
+            return math.inf
 
     def median_change(self, repeats: int, limit_seconds: float) -> float:
         """Changes follow each other until they have used up the limit between them."""
