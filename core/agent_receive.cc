@@ -14,7 +14,8 @@ constexpr int kBeatsBeforeLowerIncarnation = 5;
 
 }  // namespace
 
-Receipt Agent::Receive(size_t link, const Message& message) {
+// Every message takes this path, so all that it calls is inlined.
+[[gnu::flatten]] Receipt Agent::Receive(size_t link, const Message& message) {
   return Admit(link, message, &message.sums);
 }
 

@@ -111,6 +111,12 @@ inline double PushSum::Accept(size_t link, const Sums& sums) {
   double* low = high + stride();
   if (algorithm_ == Algorithm::kPlain) {
     for (size_t c = 0; c < size(); ++c) high[c] += sums.high[c];
+  } else if (size() <= kLanes) {
+    // For so few numbers, calling memmove would cost more than the copy.
+    for (size_t c = 0; c < kLanes && c < size(); ++c) {
+      high[c] = sums.high[c];
+      low[c] = sums.low[c];
+    }
   } else {
     std::ranges::copy(sums.high, high);
     std::ranges::copy(sums.low, low);

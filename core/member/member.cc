@@ -31,6 +31,7 @@ std::shared_ptr<const Trees> TreesOfRecords(
     const std::vector<RecordPtr>& records) {
   absl::flat_hash_map<uint64_t, uint64_t> agent_of_life;
   std::vector<uint64_t> members;
+  members.reserve(records.size());
   for (const RecordPtr& record : records) {
     members.push_back(agent_of_life[record->life()] = record->agent);
   }
