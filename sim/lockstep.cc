@@ -38,7 +38,7 @@ Founding Found(const std::vector<AgentOptions>& wiring) {
   const std::span<const InLink> links = next.agent().links();
   fetch(links.data(), links.size_bytes());
   fetch(next.agent().mass().sums().high.data(), links.size_bytes());
-  fetch(&later, sizeof later);
+  fetch(&later.agent(), sizeof(Agent));
 }
 
 size_t ChooseThreads(const config::Cluster& cluster, size_t width) {
@@ -99,7 +99,7 @@ void LockStep::Advance(size_t begin, size_t end) {
     Member& member = members_[i];
     const uint64_t key = member.stands_aside() ? 0 : AgentKey(ids_[i]);
     for (const Delivery& delivery : links_.Carry(i, rounds_, sent, room)) {
-      member.Receive(delivery.link, delivery.sent->For(key), now);
+      delivery.sent->DeliverTo(member, key, delivery.link, now);
     }
     sending[i].Assign(member.Tick(now));
   }

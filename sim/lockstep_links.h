@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "config/cluster.h"
-#include "core/cycle/push.h"
 #include "core/faults.h"
+#include "core/member/member.h"
 
 namespace pushsum::sim {
 
@@ -24,10 +24,14 @@ class Sent {
       rest_ = std::make_shared<const Outgoing>(outgoing);
   }
 
-  Push For(uint64_t recipient) const {
-    Push push = rest_ ? rest_->For(recipient) : Push();
+  void DeliverTo(Member& member, uint64_t key, size_t link, Instant now) const {
+    if (!rest_) {
+      member.Receive(link, message_.view(), now);
+      return;
+    }
+    Push push = rest_->For(key);
     push.message = message_.view();
-    return push;
+    member.Receive(link, push, now);
   }
 
  private:

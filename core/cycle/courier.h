@@ -12,6 +12,7 @@
 #include "core/cycle/parcel.h"
 #include "core/cycle/push.h"
 #include "core/cycle/trees.h"
+#include "core/random.h"
 #include "core/time.h"
 
 namespace pushsum {
@@ -50,6 +51,9 @@ class Courier {
   // These fill in the plan and the cycle. Only the root makes a total.
   void SendPart(Parcel part);
   ParcelPtr MakeTotal(Parcel total) const;
+
+  // Changes the hash that later parcels carry.
+  void AddToPlan(uint64_t value) { plan_ = Mix(plan_, value); }
 
   // Ends the present cycle, and passes its total on.
   void SendTotal(ParcelPtr total, Instant made_at);

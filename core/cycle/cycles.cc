@@ -1,6 +1,7 @@
 #include "core/cycle/cycles.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 namespace pushsum {
@@ -13,7 +14,8 @@ constexpr uint32_t kWishes = Parcel::kChanged | Parcel::kAsked;
 Cycles::Cycles(Mixing& mixing, std::optional<Answer> earlier)
     : mixing_(mixing),
       input_(mixing.task().input().begin(), mixing.task().input().end()),
-      answer_(std::move(earlier)),
+      answer_(earlier ? std::make_unique<Answer>(*std::move(earlier))
+                      : nullptr),
       sequence_(answer_ ? answer_->sequence : 0) {}
 
 void Cycles::BeginEpoch() {
@@ -25,9 +27,11 @@ void Cycles::BeginEpoch() {
   mixing_.BeginEpoch(input_);
 }
 
-void Cycles::SetPlan(uint64_t epoch, Courier courier) {
+void Cycles::SetPlan(uint64_t epoch, Courier courier,
+                     std::optional<uint64_t> life) {
   epoch_ = epoch;
-  courier_.emplace(std::move(courier));
+  courier_ = std::make_unique<Courier>(std::move(courier));
+  roll_call_life_ = life;
 }
 
 void Cycles::SetInput(std::span<const double> input) {
@@ -119,7 +123,9 @@ std::optional<Parcel> Cycles::MakePart(Instant now,
                                        const Surroundings& surroundings) {
   if (!courier_->HasEveryPart()) return std::nullopt;
   Parcel part;
-  if (collecting()) {
+  if (roll_call_life_) {
+    part.payload.words = {*roll_call_life_};
+  } else if (collecting()) {
     if (!surroundings.may_contribute()) return std::nullopt;
     std::optional<Payload> own = mixing_.Contribute();
     if (!own) return std::nullopt;
@@ -130,18 +136,26 @@ std::optional<Parcel> Cycles::MakePart(Instant now,
   part.sequence = sequence_;
   part.costs = surroundings.changed_costs(courier_->trees());
   for (const Parcel* child : courier_->HeldParts()) {
-    if (collecting() && !mixing_.Combine(part.payload, child->payload)) {
-      courier_->DropPart(child);
-      return std::nullopt;
-    }
-    part.flags |= child->flags & kWishes;
-    part.sequence = std::max(part.sequence, child->sequence);
-    part.costs.insert(part.costs.end(), child->costs.begin(),
-                      child->costs.end());
+    if (Gather(part, *child)) continue;
+    courier_->DropPart(child);
+    return std::nullopt;
   }
   part.costs.resize(std::min(part.costs.size(), Parcel::kMostCosts));
   part_made_at_ = now;
   return part;
+}
+
+bool Cycles::Gather(Parcel& part, const Parcel& child) const {
+  if (roll_call_life_) {
+    std::ranges::copy(child.payload.words,
+                      std::back_inserter(part.payload.words));
+  } else if (collecting() && !mixing_.Combine(part.payload, child.payload)) {
+    return false;
+  }
+  part.flags |= child.flags & kWishes;
+  part.sequence = std::max(part.sequence, child.sequence);
+  std::ranges::copy(child.costs, std::back_inserter(part.costs));
+  return true;
 }
 
 // The root's decision, given the sum of all parts or a call.
@@ -150,7 +164,9 @@ Parcel Cycles::Decide(Parcel sum) {
   total.costs = std::move(sum.costs);
   total.sequence = std::max(sum.sequence, sequence_);
   if (collecting()) {
-    Mixing::Conclusion conclusion = mixing_.Conclude(std::move(sum.payload));
+    Mixing::Conclusion conclusion =
+        roll_call_life_ ? Mixing::Conclusion{.payload = std::move(sum.payload)}
+                        : mixing_.Conclude(std::move(sum.payload));
     total.payload = std::move(conclusion.payload);
     if (!conclusion.is_answer) {
       total.flags = Parcel::kCollect | (sum.flags & Parcel::kChanged);
@@ -174,6 +190,13 @@ Parcel Cycles::Decide(Parcel sum) {
 }
 
 void Cycles::EndCycle(ParcelPtr total, Instant made_at) {
+  if (roll_call_life_) {
+    const std::vector<uint64_t>& lives = total->payload.words;
+    if (std::ranges::find(lives, *roll_call_life_) == lives.end()) return;
+    roll_call_life_.reset();
+    for (const uint64_t life : lives) courier_->AddToPlan(life);
+    return courier_->SendTotal(std::move(total), made_at);
+  }
   if (total->Has(Parcel::kAnswer)) {
     std::optional<Answer> answer = mixing_.Adopt(total->payload);
     if (!answer) return;
@@ -184,9 +207,9 @@ void Cycles::EndCycle(ParcelPtr total, Instant made_at) {
     answer->inputs_read_after = inputs_taken_after_;
     if (answer->readout.failure.empty()) {
       failure_.reset();
-      answer_ = std::move(answer);
+      answer_ = std::make_unique<Answer>(*std::move(answer));
     } else {
-      failure_ = std::move(answer->readout);
+      failure_ = std::make_unique<Readout>(std::move(answer->readout));
     }
     ended_this_epoch_ = true;
     answered_version_ = contributed_version_;

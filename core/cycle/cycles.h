@@ -34,7 +34,11 @@ class Cycles {
 
   // Ends the present plan. Nothing moves until there is a new one.
   void BeginEpoch();
-  void SetPlan(uint64_t epoch, Courier courier);
+  // Where the epoch does not name the members' lives, as under fixed
+  // membership, give this member's. The plan then begins with a roll call: a
+  // cycle that lists all lives, and whose list goes into the plan's hash. So a
+  // member that has restarted cannot take up the cycles of its earlier life.
+  void SetPlan(uint64_t epoch, Courier courier, std::optional<uint64_t> life);
 
   // Requires an input that the task accepts.
   void SetInput(std::span<const double> input);
@@ -59,18 +63,18 @@ class Cycles {
   bool Advance(Instant now, const Surroundings& surroundings);
 
   // Null until there is a plan.
-  Courier* courier() { return courier_ ? &*courier_ : nullptr; }
-  const Courier* courier() const { return courier_ ? &*courier_ : nullptr; }
+  Courier* courier() { return courier_.get(); }
+  const Courier* courier() const { return courier_.get(); }
 
   // The latest of any epoch, or null.
-  const Answer* answer() const { return answer_ ? &*answer_ : nullptr; }
+  const Answer* answer() const { return answer_.get(); }
   void ForgetAnswer() { answer_.reset(); }
   // Whether it is the outcome of the last computation of this epoch.
   bool answer_is_latest() const { return ended_this_epoch_ && !failure_; }
   // Why the last computation of this epoch ended without one, unless a newer
   // computation is known to be on its way.
   const Readout* failure() const {
-    return failure_ && !awaits_answer() ? &*failure_ : nullptr;
+    return failure_ && !awaits_answer() ? failure_.get() : nullptr;
   }
   // Whether the last computation is of this epoch, and covers this member's own
   // input.
@@ -86,12 +90,14 @@ class Cycles {
   uint32_t Wishes() const;
   std::optional<Parcel> MakeCall() const;
   std::optional<Parcel> MakePart(Instant now, const Surroundings& surroundings);
+  bool Gather(Parcel& part, const Parcel& child) const;
   Parcel Decide(Parcel sum);
   void EndCycle(ParcelPtr total, Instant made_at);
 
   Mixing& mixing_;
   uint64_t epoch_ = 0;
-  std::optional<Courier> courier_;
+  std::unique_ptr<Courier> courier_;
+  std::optional<uint64_t> roll_call_life_;  // Set until the roll call is over.
   ParcelPtr arrived_total_;
   Instant arrived_total_made_at_{};
 
@@ -103,8 +109,8 @@ class Cycles {
   uint64_t contributed_version_ = 0;
   uint64_t answered_version_ = 0;
 
-  std::optional<Answer> answer_;
-  std::optional<Readout> failure_;
+  std::unique_ptr<Answer> answer_;
+  std::unique_ptr<Readout> failure_;
   bool ended_this_epoch_ = false;
   uint64_t sequence_ = 0;
 

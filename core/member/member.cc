@@ -93,7 +93,7 @@ void Member::FollowEpoch() {
 }
 
 Receipt Member::Receive(size_t link, const Push& push, Instant now) {
-  if (bare_) return agent_.Receive(link, push.message);
+  if (bare_) return Receive(link, push.message, now);
   if (link >= agent_.links().size()) return Receipt::kNoSuchLink;
   if (push.header ? push.header->dimension != mixing_->shape()
                   : push.kind != Push::Kind::kRound) {
@@ -145,8 +145,13 @@ void Member::HearRound(size_t link, const Push& push, Receipt receipt,
 }
 
 const Outgoing& Member::Tick(Instant now) {
-  Listen(now);
   has_work_ = false;
+  if (bare_) {
+    outgoing_.routing.to_all = true;
+    outgoing_.push.message = agent_.Tick(now);
+    return outgoing_;
+  }
+  Listen(now);
   outgoing_.routing = {};
   outgoing_.push = {
       .kind = Push::Kind::kParcels,
@@ -183,7 +188,6 @@ void Member::RunRound(Instant now) {
   push.message = agent_.Tick(now);
   last_round_ = push.message.stamp.round;
   FollowEpoch();
-  if (bare_) return push.header.reset();
   push.header->alert = alert_;
   push.header->pulse = agent_.pulse();
   push.header->beside_bare_agent = beside_bare_agent_;
@@ -238,9 +242,12 @@ void Member::MakePlan() {
   std::shared_ptr<const Trees> trees =
       given_trees_ ? given_trees_ : TreesOfRecords(agent_.MemberRecords());
   const uint64_t plan = Mix(epoch_, trees->fingerprint());
+  // In lock step nobody restarts.
+  const bool names_lives = agent_.heals() || agent_.options().lock_step;
   cycles_.SetPlan(epoch_,
                   {std::move(trees), plan, AgentKey(agent_.options().id),
-                   protocol().heartbeat});
+                   protocol().heartbeat},
+                  names_lives ? std::nullopt : std::optional(agent_.life()));
 }
 
 // An answer for a few agents that happened to start first, or for one that has

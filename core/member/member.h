@@ -61,6 +61,14 @@ class Member {
   // A refused push (kWrongSize, kNotFinite, kNoSuchLink) changes nothing.
   Receipt Receive(size_t link, const Push& push, Instant now);
 
+  // The same for the message of a bare Agent.
+  Receipt Receive(size_t link, const Message& message, Instant now) {
+    if (bare_) return agent_.Receive(link, message);
+    Push push;
+    push.message = message;
+    return Receive(link, push, now);
+  }
+
   // When Tick is due, which may be in the past. Every other call can move it.
   Instant next_tick() const;
 

@@ -207,7 +207,10 @@ void Gossip::Serve(const Answer* answer, Report& report) const {
   report.ratio = Ratio();
   if (!report.readout.failure.empty()) return;
   if (answer == nullptr) {
-    if (undisturbed_ratio_) report.estimate = *undisturbed_ratio_;
+    if (average_ == nullptr) return;
+    // The agent's own stale estimate may be one that a change had disturbed.
+    report.estimate = undisturbed_ratio_.value_or(report.ratio);
+    report.stale = false;
     return;
   }
   // The rounds go on to the last digits after the proof. Whatever lies within

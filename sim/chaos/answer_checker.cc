@@ -22,6 +22,11 @@ bool IsAllFinite(const Report& report) {
          finite(readout.mean_weight.value_or(0));
 }
 
+Instant FirstReplaced(std::span<const InputHistory::Entry* const> inputs) {
+  return std::ranges::min(inputs, {}, &InputHistory::Entry::replaced_at)
+      ->replaced_at;
+}
+
 }  // namespace
 
 AnswerChecker::AnswerChecker(World& world, const ChaosProblem& problem,
@@ -100,7 +105,9 @@ absl::Status AnswerChecker::CheckAnswer(size_t agent,
   // The root has an answer first. Nobody takes another input until it says so.
   const auto [passed, is_new] =
       passed_.try_emplace({answer.epoch, answer.sequence, answer.values});
-  if (is_new) {
+  // Under fixed membership, new lives can repeat an epoch and a sequence.
+  if (is_new || (member.place() != nullptr && !member.place()->up_parent)) {
+    passed->second.clear();
     std::vector<size_t> members;
     std::vector<Inputs> candidates;
     for (const uint64_t key : *answer.members) {
@@ -108,44 +115,45 @@ absl::Status AnswerChecker::CheckAnswer(size_t agent,
       Inputs& own = candidates.emplace_back();
       for (const auto& [life, entry] : agents_[i].taken[answer.epoch])
         own.push_back(entry);
-      if (i == agent) own.insert(own.begin(), taken);
+      if (i == agent) own.push_back(taken);
     }
-    if (!FindInputs(answer, members, candidates, passed->second)) {
+    Inputs chosen;
+    FindInputs(answer, members, candidates, chosen, passed->second);
+    if (passed->second.empty()) {
       return absl::InternalError(
           absl::StrFormat("has the answer %.17g, which the inputs of its %d "
                           "members do not give",
                           answer.values[0], members.size()));
     }
   }
-  for (const InputHistory::Entry* entry : passed->second) {
-    if (entry->replaced_at < answer.inputs_read_after) {
-      return absl::InternalError(
-          "has an answer whose inputs are older than it says");
-    }
+  if (FirstReplaced(passed->second) < answer.inputs_read_after) {
+    return absl::InternalError(
+        "has an answer whose inputs are older than it says");
   }
   return absl::OkStatus();
 }
 
-// Tries each choice of one candidate for each member, the latest inputs first.
-bool AnswerChecker::FindInputs(const Answer& answer,
+// Tries each choice of one candidate for each member. Several may fit, so it
+// keeps the one whose inputs were all still current for longest.
+void AnswerChecker::FindInputs(const Answer& answer,
                                std::span<const size_t> members,
                                std::span<const Inputs> candidates,
-                               Inputs& chosen) const {
+                               Inputs& chosen, Inputs& best) const {
   if (chosen.size() < members.size()) {
-    Inputs own = candidates[chosen.size()];
-    std::ranges::sort(own, std::ranges::greater(),
-                      &InputHistory::Entry::replaced_at);
-    for (const InputHistory::Entry* entry : own) {
+    for (const InputHistory::Entry* entry : candidates[chosen.size()]) {
       chosen.push_back(entry);
-      if (FindInputs(answer, members, candidates, chosen)) return true;
+      FindInputs(answer, members, candidates, chosen, best);
       chosen.pop_back();
     }
-    return false;
+    return;
   }
   std::vector<ChaosProblem::Input> inputs(ids_.size());
   for (size_t k = 0; k < members.size(); ++k)
     inputs[members[k]] = chosen[k]->input;
-  return ChaosProblem::Matches(problem_.Solve(members, inputs), answer.values);
+  if (ChaosProblem::Matches(problem_.Solve(members, inputs), answer.values) &&
+      (best.empty() || FirstReplaced(chosen) > FirstReplaced(best))) {
+    best = chosen;
+  }
 }
 
 }  // namespace pushsum::sim

@@ -47,8 +47,9 @@ class AnswerChecker {
   absl::Status Check(size_t agent);
   absl::Status CheckServed(const Member& member) const;
   absl::Status CheckAnswer(size_t agent, const InputHistory::Entry* taken);
-  bool FindInputs(const Answer& answer, std::span<const size_t> members,
-                  std::span<const Inputs> candidates, Inputs& chosen) const;
+  void FindInputs(const Answer& answer, std::span<const size_t> members,
+                  std::span<const Inputs> candidates, Inputs& chosen,
+                  Inputs& best) const;
 
   const World& world_;
   const ChaosProblem& problem_;

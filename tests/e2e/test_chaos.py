@@ -26,6 +26,14 @@ def test_a_planted_bug_is_caught_and_its_seed_replays_it(bug, seeds):
     pushsum("chaos", "--seed", seed)
 
 
+@pytest.mark.parametrize("mixing, seeds", [("tree", 1500), ("gossip", 4000)])
+def test_a_restarted_agent_serves_nothing_from_an_epoch_that_it_missed(cluster_file, mixing, seeds):
+    path = cluster_file(agents=3, topology={"kind": "ring", "membership": "fixed",
+                                            "heartbeat": "20ms", "give-up": "100ms"},
+                        task={"mixing": mixing})
+    assert pushsum_json("chaos", path, "--seeds", seeds)["failures"] == []
+
+
 def test_membership_bytes_do_not_grow_with_the_cluster():
     small, large = (pushsum_json("chaos", "--agents", n, "--seeds", 1) for n in (32, 128))
     assert 512 < small["most_record_bytes"] <= 1024 and large["most_record_bytes"] <= 1024
