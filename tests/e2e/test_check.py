@@ -157,7 +157,7 @@ def test_data_may_stay_on_its_hosts_where_features_are_declared(cluster_file, tm
 def test_refuses_a_method_that_cannot_solve_the_task(cluster_file):
     path = cluster_file(agents=2, topology=RING, task={
         "kind": "minimize", "algorithm": "newton", "cost": {"loss": "hinge", "l2": 0.1}})
-    assert "dual-tracking" in pushsum("check", path, code=2).stderr
+    assert "interior-point" in pushsum("check", path, code=2).stderr
 
 
 def test_warns_of_demand_that_cannot_be_met(cluster_file):

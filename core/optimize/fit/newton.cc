@@ -215,6 +215,8 @@ class NewtonStage final : public Stage {
     const std::optional<double> length = search_->Narrow(slopes);
     if (!length) return SearchRequest();
     search_.reset();
+    // A step that went far too far had too little curvature lent to it.
+    if (*length < 0.1) caution_ = std::min(30 * caution_, 1.0);
     return Try(x_ + *length * step_.x);
   }
 
