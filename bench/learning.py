@@ -1,24 +1,27 @@
 """Fits over 8 daemons against LIBLINEAR on the pooled file."""
 
 import json
+import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Any, Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.measure import BIN, Row, medians, run
 
 SHARDS = 8
+Array = NDArray[Any]
 
 
 @dataclass
 class Data:
     """Equally many values in each row, and labels of -1 and +1."""
 
-    columns: np.ndarray
-    values: np.ndarray
-    labels: np.ndarray
+    columns: Array
+    values: Array
+    labels: Array
 
     @property
     def features(self) -> int:
@@ -34,7 +37,7 @@ class Data:
             (folder / f"shard{k}.svm").write_text("".join(shard) * copies)
 
 
-def random_data(rows: int, chances: np.ndarray, per_row: int) -> Data:
+def random_data(rows: int, chances: Array, per_row: int) -> Data:
     """A row's columns are drawn in proportion to `chances`."""
     random = np.random.default_rng(1)
     truth = random.normal(size=len(chances))
@@ -59,12 +62,12 @@ def write_cluster(folder: Path, loss: str, l2: float) -> Path:
 
 
 def race(folder: Path, repeats: int, data: Data, loss: str, l2: float,
-         error: Callable[[np.ndarray, np.ndarray], float]) -> list[float]:
+         error: Callable[[Array, Array], float]) -> list[float]:
     """The seconds that we and LIBLINEAR take to come within 1e-6 of its most exact answer."""
     data.write(folder)
     path = write_cluster(folder, loss, l2)
 
-    def weights(model: str) -> np.ndarray:
+    def weights(model: str) -> Array:
         return np.array((folder / model).read_text().split()[-data.features:], dtype=float)
 
     def liblinear(epsilon: float) -> float:
@@ -85,7 +88,7 @@ def race(folder: Path, repeats: int, data: Data, loss: str, l2: float,
     return seconds
 
 
-def distance(x: np.ndarray, truth: np.ndarray) -> float:
+def distance(x: Array, truth: Array) -> float:
     return float(np.abs(x - truth).max())
 
 
@@ -104,13 +107,23 @@ def wide(folder: Path, repeats: int) -> Iterator[Row]:
 def svm(folder: Path, repeats: int) -> Iterator[Row]:
     data, l2 = tall_data(), 0.01
 
-    def objective(x: np.ndarray) -> float:
+    def objective(x: Array) -> float:
         margins = data.labels * (x[data.columns] * data.values).sum(axis=1)
         return float(np.maximum(0, 1 - margins).mean() + l2 / 2 * x @ x)
 
     ours, theirs = race(folder, repeats, data, "hinge", l2,
                         lambda x, truth: objective(x) / objective(truth) - 1)
     yield Row("SVM, 100,000 x 100, 8 daemons", ours, "s", "liblinear-train", theirs)
+
+
+def simulate(path: Path) -> tuple[float, float]:
+    """Seconds and megabytes. A child's peak memory counts its parent's, so a small one waits."""
+    waiter = ("import os, sys, time; start = time.monotonic(); "
+              "_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], {}), 0); "
+              "print(time.monotonic() - start, usage.ru_maxrss); sys.exit(status != 0)")
+    seconds, kibibytes = run(sys.executable, "-Sc", waiter, BIN / "pushsum", "sim", path,
+                             "--threads", 1).output.split()[-2:]
+    return float(seconds), int(kibibytes) * 1024 / 1e6
 
 
 def growth(folder: Path, repeats: int) -> Iterator[Row]:
@@ -120,9 +133,9 @@ def growth(folder: Path, repeats: int) -> Iterator[Row]:
         place.mkdir()
         data.write(place, copies)
     for name, loss in (("logistic regression", "logistic"), ("SVM", "hinge")):
-        turns = [[run(BIN / "pushsum", "sim", write_cluster(place, loss, 0.01), "--threads", 1)
-                  for place in (large, small)] for _ in range(repeats)]
-        for what, field, unit in (("time", "seconds", "s"), ("memory", "peak_megabytes", "MB")):
-            many, few = np.median([[getattr(done, field) for done in turn] for turn in turns], 0)
-            yield Row(f"{name}, 500,000 rows, {what}", float(many), unit, "50,000 rows",
-                      float(few), at_most=11)
+        turns = [[simulate(write_cluster(place, loss, 0.01)) for place in (large, small)]
+                 for _ in range(repeats)]
+        many, few = np.median(turns, axis=0)
+        for k, (what, unit) in enumerate((("time", "s"), ("memory", "MB"))):
+            yield Row(f"{name}, 500,000 rows, {what}", float(many[k]), unit, "50,000 rows",
+                      float(few[k]), at_most=11)

@@ -120,7 +120,7 @@ class Solver {
     Wides x(size_);
     for (int level = kinked ? 0 : 11; level <= 11; ++level) {
       const double width = std::pow(0.02, level);
-      const double enough = level < 11 ? 1e-3 * width : 1e-26;
+      const double enough = level < 11 ? 1e-6 * width : 1e-26;
       for (int i = 0; i < 300 && Descend(x, width, enough); ++i) {
       }
     }
