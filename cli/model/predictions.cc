@@ -145,6 +145,10 @@ absl::StatusOr<Predictions> Predictions::Make(Model model,
   }
   PUSHSUM_RETURN_IF_ERROR(
       NameClasses(made.labels_, reading, model, made.notes_));
+  if (file->has_header() == true && !schema.has_header()) {
+    made.notes_.emplace_back(
+        "the model has no names for its columns, so they are taken in order");
+  }
   NoteStrangeFeatures(features, schema, made.lines_, made.notes_);
   if (!schema.classes.empty()) {
     const std::string strangers =

@@ -107,7 +107,8 @@ def old_result(folder, task, estimate=(2, -1, 0.5)):
 ])
 def test_a_result_without_a_schema_predicts_by_position(task, text, flags, wanted, tmp_path,
                                                         predict):
-    rows, _ = predict(old_result(tmp_path, task), text, *flags)
+    rows, remarks = predict(old_result(tmp_path, task), text, *flags)
+    assert ("taken in order" in remarks) == text.startswith("id")
     assert [row["prediction"] for row in rows] == wanted
 
 

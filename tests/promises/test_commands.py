@@ -85,6 +85,14 @@ def test_a_plain_result_is_one_number_to_a_line(both, example, tmp_path):
     assert len(old) == 8 and new == pytest.approx(old, abs=1e-4)
 
 
+def test_a_saved_model_predicts_as_a_new_one_does(both, example, tmp_path):
+    both("sim", example("logistic"), "-o", "model.json")
+    old, new = (json.loads(program("pushsum", "predict", tmp_path / age / "model.json",
+                                   example("logistic").with_name("pumps.csv"), "--json").stdout)
+                for age in ("old", "new"))
+    assert old == new and set(old["predictions"]) == {"sound", "worn"}
+
+
 def tables(tmp_path, name):
     return [list(csv.DictReader((tmp_path / age / name).read_text().splitlines()))
             for age in ("old", "new")]
