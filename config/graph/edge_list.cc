@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "config/graph/edge_attributes.h"
 #include "config/graph/graph_file.h"
 #include "config/table/header.h"
 #include "config/table/table.h"
@@ -83,10 +84,7 @@ absl::StatusOr<EdgeColumns> ColumnsByPosition(const Table& table) {
     columns.to = 2;
   }
   const size_t extra = columns.to + 1;
-  // networkx ends each row with the edge's attributes.
-  if (table.columns() == extra + 1 && table.cell(0, extra) != "{}") {
-    columns.loss = extra;
-  }
+  if (table.columns() == extra + 1) columns.loss = extra;
   if (table.columns() >= extra && table.columns() <= extra + 1) return columns;
   return table.place(0).Error(
       "an edge list has the columns from, to and optionally loss, but this "
@@ -105,7 +103,8 @@ absl::StatusOr<double> ReadEdgeLoss(const Table& table, size_t row,
 }
 
 absl::Status ReadEdgeRow(const Table& table, size_t row,
-                         const EdgeColumns& columns, GraphFileBuilder& graph) {
+                         const EdgeColumns& columns, const BareEdges& bare,
+                         GraphFileBuilder& graph) {
   const Place place = table.place(row);
   PUSHSUM_ASSIGN_OR_RETURN(const auto from, table.Text(row, columns.from));
   PUSHSUM_ASSIGN_OR_RETURN(const auto to, table.Text(row, columns.to));
@@ -121,6 +120,9 @@ absl::Status ReadEdgeRow(const Table& table, size_t row,
   std::optional<double> loss;
   if (columns.loss) {
     PUSHSUM_ASSIGN_OR_RETURN(loss, ReadEdgeLoss(table, row, columns));
+  } else if (const auto found = bare.losses.find(place.line);
+             found != bare.losses.end()) {
+    loss = found->second;
   }
   return graph.AddEdge(from, to, arrow == "<->", loss, place);
 }
@@ -129,6 +131,11 @@ absl::Status ReadEdgeRow(const Table& table, size_t row,
 
 absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
                                         const std::string& path) {
+  BareEdges bare;
+  if (HasEdgeAttributes(text)) {
+    PUSHSUM_ASSIGN_OR_RETURN(bare, TakeEdgeAttributes(text, path));
+    text = bare.text;
+  }
   PUSHSUM_ASSIGN_OR_RETURN(const Table table,
                            Table::Parse(text, path,
                                         {.is_header = IsEdgeHeader,
@@ -140,7 +147,7 @@ absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
       table.has_header() ? ColumnsByHeader(table) : ColumnsByPosition(table));
   GraphFileBuilder builder;
   for (size_t row = 0; row < table.rows(); ++row) {
-    PUSHSUM_RETURN_IF_ERROR(ReadEdgeRow(table, row, columns, builder));
+    PUSHSUM_RETURN_IF_ERROR(ReadEdgeRow(table, row, columns, bare, builder));
   }
   PUSHSUM_ASSIGN_OR_RETURN(GraphFile graph, std::move(builder).Finish(path));
   graph.parallel_edges = false;

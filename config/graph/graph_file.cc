@@ -30,8 +30,10 @@ std::string DeclaredXmlEncoding(std::string_view bytes) {
 
 bool LooksLikeXml(std::string_view text) {
   text = Trim(text);
-  return text.starts_with("<?") || text.starts_with("<!") ||
-         text.starts_with("<graph");
+  const std::string_view tag = text.substr(0, text.find_first_of(" \t\n>"));
+  return tag.starts_with("<?") || tag.starts_with("<!") ||
+         tag.starts_with("<graph") ||
+         (tag.starts_with('<') && tag.ends_with(":graphml"));
 }
 
 bool LooksLikeGml(std::string_view text) {

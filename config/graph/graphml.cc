@@ -119,6 +119,20 @@ class GraphMlReader {
   GraphFileBuilder builder_;
 };
 
+// Renames <gm:node> to <node> if the root is <gm:graphml>, since pugixml knows
+// nothing of namespaces.
+void RemovePrefixOfRoot(pugi::xml_document& document) {
+  const std::string_view root = document.document_element().name();
+  if (!root.ends_with(":graphml")) return;
+  const std::string prefix(root.substr(0, root.find(':') + 1));
+  document.find_node([&](pugi::xml_node node) {
+    const std::string name = node.name();
+    if (name.starts_with(prefix))
+      node.set_name(name.substr(prefix.size()).c_str());
+    return false;
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<GraphFile> ParseGraphMl(std::string_view text,
@@ -130,6 +144,7 @@ absl::StatusOr<GraphFile> ParseGraphMl(std::string_view text,
     return Place{path, LineAt(text, parsed.offset)}.Error(
         "this is not XML: ", parsed.description(), "; export the graph again");
   }
+  RemovePrefixOfRoot(document);
   return GraphMlReader(text, path).Read(document.child("graphml"));
 }
 

@@ -24,6 +24,12 @@ def test_files_are_read_as_they_were_meant(name, fit, shared):
     assert result["estimate"] == pytest.approx(fit, abs=1e-7)
 
 
+@pytest.mark.parametrize("name", ["networkx", "prefixed"])
+def test_graphs_are_read(name, shared):
+    result = pushsum_json("sim", shared / f"cases/files/{name}.yaml")
+    assert result["estimate"] == pytest.approx([1], rel=1e-9)
+
+
 def test_several_labels_are_refused(shared):
     done = pushsum("sim", shared / "cases/files/multilabel.yaml", code=2)
     assert "multilabel.svm:1: '1,2' looks like several labels" in done.stderr
