@@ -111,6 +111,8 @@ void Membership::DropDeparted() {
 }
 
 std::span<const RecordPtr> Membership::Gossip() {
+  // Every founder has the founding records already.
+  if (own_table_ == nullptr) return {};
   outgoing_.clear();
   size_t bytes = 0;
   const auto add = [&](const RecordPtr& record, size_t budget) {
