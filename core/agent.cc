@@ -114,7 +114,8 @@ void Agent::RequestEpoch() {
 void Agent::BeginEpoch(uint64_t epoch, size_t members, size_t out_degree) {
   // What a few early starters agreed on is not worth keeping.
   ever_whole_ |= context_.members == options_.cluster_size && round_ > 0;
-  if (settled() && (ever_whole_ || listened_ > 2 * options_.protocol.give_up)) {
+  if (settled() && task_->Read(mass_).has_estimate &&
+      (ever_whole_ || listened_ > 2 * options_.protocol.give_up)) {
     last_good_ = std::make_unique<LastGood>(
         LastGood{std::vector<double>(task_->dimension()),
                  task_->Read(mass_).allocation});
@@ -251,6 +252,7 @@ Report Agent::MakeReport() const {
     report.estimate = last_good_->estimate;
     report.readout.allocation = last_good_->allocation;
     report.readout.mean_weight.reset();
+    report.readout.has_estimate |= report.readout.failure.empty();
   }
 
   report.tolerance = task_->tolerance();

@@ -22,7 +22,17 @@ class Average final : public Task {
   explicit Average(std::vector<double> input, double weight = 1,
                    double tolerance = 1e-9);
 
-  double weight() const { return weight_; }
+  // An agent that adds nothing to the mean until SetInput is first called. It
+  // passes the others' mass on, and has an estimate once some has reached it.
+  // With the weight 0 it is a relay, which refuses every input.
+  static Average WithoutInput(size_t dimension, double weight,
+                              double tolerance = 1e-9);
+
+  // The readout of an answer for members none of which has an input.
+  static Readout NoInputAnywhere();
+
+  // What it adds to the members' total weight: 0 while it has no input.
+  double weight() const { return has_input_ ? weight_ : 0; }
 
   size_t width() const override { return input_.size() + 1; }
   size_t dimension() const override { return input_.size(); }
@@ -40,7 +50,10 @@ class Average final : public Task {
   Readout Read(const Mass& mass) const override;
   absl::Status CheckInput(std::span<const double> input) const override;
   absl::Status SetInput(std::span<const double> input) override;
-  std::span<const double> input() const override { return input_; }
+  // Empty while it has none.
+  std::span<const double> input() const override {
+    return std::span(input_).first(has_input_ ? input_.size() : 0);
+  }
 
  private:
   void ContributeInput(Mass& mass);
@@ -48,6 +61,7 @@ class Average final : public Task {
   std::vector<double> input_;
   double weight_;
   double tolerance_;
+  bool has_input_ = true;
   bool held_back_ = false;
   bool changed_this_epoch_ = false;
 };

@@ -46,6 +46,7 @@ std::vector<Bounds> BoundsOf(const Part& part, std::vector<double> Report::*low,
   std::vector<Bounds> bounds(part[0]->estimate.size(),
                              {HUGE_VAL, -HUGE_VAL, 0});
   for (const Report* report : part) {
+    if (!report->readout.has_estimate) continue;
     for (size_t c = 0; c < bounds.size(); ++c) {
       bounds[c].low = std::min(bounds[c].low, (report->*low)[c]);
       bounds[c].high = std::max(bounds[c].high, (report->*high)[c]);
@@ -58,7 +59,7 @@ std::vector<Bounds> BoundsOf(const Part& part, std::vector<double> Report::*low,
 double SpreadOf(const Part& part) {
   double spread = 0;
   for (const Bounds& b : BoundsOf(part, &Report::estimate, &Report::estimate)) {
-    if (b.high == b.low) continue;
+    if (b.high <= b.low) continue;
     spread = std::max(spread,
                       (b.high - b.low) / std::max({b.high, -b.low, b.floor}));
   }
@@ -79,7 +80,8 @@ bool KeptItsWindow(const Report& now, const ReportsById& earlier) {
   const Report& then = *found->second;
   return now.window_since != 0 && now.window_since == then.window_since &&
          now.incarnation == then.incarnation && now.epoch == then.epoch &&
-         !now.changing_view && !now.stale && !now.lost_mass;
+         !now.changing_view && !now.stale && !now.lost_mass &&
+         now.readout.has_estimate;
 }
 
 // Whether every link that takes shares from a member ends at a member, and had

@@ -32,7 +32,10 @@ uint64_t Gossip::window() const {
   return task().satisfied() ? agent_.window_since() : 0;
 }
 
+// Empty for a member without an input that no mass has reached yet.
 std::vector<double> Gossip::Ratio() const {
+  if (average_ != nullptr && !task().Read(agent_.mass()).has_estimate)
+    return {};
   std::vector<double> ratio(task().dimension());
   task().Estimate(agent_.mass(), 0, ratio);
   return ratio;
@@ -53,7 +56,9 @@ void Gossip::NoteDisturbance() {
 }
 
 void Gossip::TakeInput(std::span<const double> input) {
-  if (!std::ranges::equal(input, task().input())) NoteDisturbance();
+  // A first input comes with its own weight, so it pulls no ratio out of range.
+  if (!task().input().empty() && !std::ranges::equal(input, task().input()))
+    NoteDisturbance();
   // It was checked when it was set.
   if (!input.empty()) agent_.SetInput(input).IgnoreError();
 }
@@ -112,7 +117,10 @@ std::optional<Payload> Gossip::Contribute() {
   add_row(agent_.agreement().high());
   for (size_t c = 0; c < task().dimension(); ++c)
     numbers.push_back(task().Floor(c));
-  if (average_ != nullptr) {
+  if (average_ != nullptr && task().input().empty()) {
+    numbers.insert(numbers.end(), task().dimension(), kLargestInput);
+    numbers.insert(numbers.end(), task().dimension(), -kLargestInput);
+  } else if (average_ != nullptr) {
     add_row(task().input());
     add_row(task().input());
   }
@@ -157,7 +165,8 @@ Mixing::Conclusion Gossip::Conclude(Payload sum) {
   if (average_ == nullptr && !confirmed) return {.payload = {{kConfirm}, {}}};
 
   // The root contributed last, so its own estimate is the closest.
-  const std::vector<double> own = Ratio();
+  std::vector<double> own = Ratio();
+  own.resize(d);
   for (size_t c = 0; c < d; ++c) {
     if (average_ != nullptr) {
       // A mean lies between its inputs, even where the bounds reach past them.
@@ -190,6 +199,8 @@ std::optional<Answer> Gossip::Adopt(const Payload& payload) {
   answer.values = row(kValueRow);
   if (average_ != nullptr) answer.total_weight = payload.numbers.back();
   answer.readout = contributed_readout_;
+  if (average_ != nullptr) answer.readout.has_estimate = true;
+  if (answer.total_weight == 0) answer.readout = Average::NoInputAnywhere();
   answered_window_ = contributed_window_;
   return answer;
 }
@@ -209,13 +220,17 @@ void Gossip::Serve(const Answer* answer, Report& report) const {
   if (answer == nullptr) {
     if (average_ == nullptr) return;
     // The agent's own stale estimate may be one that a change had disturbed.
-    report.estimate = undisturbed_ratio_.value_or(report.ratio);
+    const std::vector<double> ratio = undisturbed_ratio_.value_or(report.ratio);
+    const std::span<const double> safe = ratio.empty() ? task().input() : ratio;
+    std::ranges::copy(safe, report.estimate.begin());
+    report.readout.has_estimate = !safe.empty();
     report.stale = false;
     return;
   }
   // The rounds go on to the last digits after the proof. Whatever lies within
   // its bounds is proved just as much as the answer's own values.
-  bool within = true;
+  report.readout.has_estimate = true;
+  bool within = !report.ratio.empty();
   for (size_t c = 0; c < report.ratio.size(); ++c) {
     within &=
         answer->low[c] <= report.ratio[c] && report.ratio[c] <= answer->high[c];

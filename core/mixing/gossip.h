@@ -26,6 +26,10 @@ namespace pushsum {
 // bounds, and in the end all mass lies within them. The mean of all mass is the
 // true result, so it does too.
 //
+// A member without an input changes nothing in that argument. What it holds is
+// other members' mass. Until some arrives, its shares are empty and move no
+// ratio, and the bounds that it contributes can only widen those of the others.
+//
 // An optimizer keeps adding to its mass, so that argument does not cover it.
 // It takes two cycles with the same windows, which shows that at one moment
 // between them every member's stopping rule held and all agreed.
@@ -86,7 +90,8 @@ class Gossip : public Mixing {
   std::optional<uint64_t> passed_windows_;
 
   // The ratio just before a change first reached this member's mass. Until
-  // then it lay between the inputs, and afterwards it may be anything.
+  // then it lay between the inputs, and afterwards it may be anything. It is
+  // empty if the member had no mass by then.
   std::optional<std::vector<double>> undisturbed_ratio_;
   // The window in which the sums stopped being sent, while they are not.
   std::optional<uint64_t> silent_window_;

@@ -163,6 +163,7 @@ absl::StatusOr<Report> DecodeReport(const v1::AgentStatus& status) {
   report.lost_mass = evidence.lost_mass();
   report.estimate = ToVector(status.estimate());
   report.estimate.resize(size);
+  report.readout.has_estimate = !status.estimate().empty();
   report.stale = status.stale();
   report.readout.failure = status.failure();
   if (status.has_optimality()) report.readout.optimality = status.optimality();
