@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/field.h"
 #include "core/task.h"
 #include "core/time.h"
 
@@ -25,6 +26,8 @@ struct Answer {
   std::vector<double> high;
   // For an average, the sum of the members' weights.
   std::optional<double> total_weight;
+  // For a summary, the statistics of each field.
+  std::vector<FieldSummary> fields;
   // This member's own readout, such as its allocation in a dispatch, at the
   // time when it contributed to the proof.
   Readout readout;
