@@ -1,21 +1,17 @@
 #include "analysis/needs.h"
 
-#include <filesystem>
 #include <optional>
-#include <system_error>
 
 #include "config/method.h"
 #include "config/task/make_task.h"
+#include "config/task/sources.h"
 #include "config/text/errors.h"
 #include "core/status_macros.h"
 
 namespace pushsum::analysis {
 namespace {
 
-bool IsAbsentFile(const std::string& path) {
-  std::error_code error;
-  return !path.empty() && !std::filesystem::exists(path, error) && !error;
-}
+using config::IsAbsentFile;
 
 std::optional<Need> NeedOf(const config::Cluster& cluster, uint32_t index) {
   const config::TaskConfig& task = cluster.task;
@@ -31,9 +27,15 @@ std::optional<Need> NeedOf(const config::Cluster& cluster, uint32_t index) {
     if (may_be_elsewhere && IsAbsentFile(file)) return Need{index, "", file};
     return std::nullopt;
   }
+  if (task.kind == config::TaskKind::kSummary) {
+    const std::vector<std::string> absent = config::AbsentFilesOf(agent);
+    if (absent.empty()) return std::nullopt;
+    return Need{index, "", absent[0]};
+  }
   if (!agent.input.empty()) return std::nullopt;
   if (IsAbsentFile(agent.input_file)) return Need{index, "", agent.input_file};
-  if (agent.input_file.empty() && task.kind != config::TaskKind::kDispatch) {
+  if (agent.input_file.empty() && agent.presence == config::Presence::kCounts &&
+      task.kind != config::TaskKind::kDispatch) {
     return Need{index, "--input", ""};
   }
   return std::nullopt;

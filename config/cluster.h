@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "config/sensors.h"
 #include "config/task_config.h"
 #include "core/faults.h"
 #include "core/graph.h"
@@ -26,10 +27,13 @@ struct Endpoint {
 
 struct AgentConfig {
   std::string id;
-  // Empty where the input stays out of the shared file.
+  // Empty where the input stays out of the shared file. In a summary it has a
+  // number or kNoReading for each field.
   std::vector<double> input;
   // A file that holds the input and that the agent watches for changes.
   std::string input_file;
+  std::vector<FieldFile> field_files;
+  Presence presence = Presence::kCounts;
   double weight = 1;
   Endpoint endpoint;
   LocalProblem problem;

@@ -10,13 +10,14 @@
 #include <vector>
 
 #include "core/dispatch/unit.h"
+#include "core/field.h"
 #include "core/optimize/loss.h"
 #include "core/optimize/regularizer.h"
 #include "core/protocol.h"
 
 namespace pushsum::config {
 
-enum class TaskKind : uint8_t { kAverage, kMinimize, kDispatch };
+enum class TaskKind : uint8_t { kAverage, kMinimize, kDispatch, kSummary };
 
 enum class Method : uint8_t {
   kAuto,
@@ -56,6 +57,8 @@ struct TaskConfig {
   TaskKind kind = TaskKind::kAverage;
   // Unset for the default, which depends on the method: see ToleranceOf.
   std::optional<double> tolerance;
+
+  std::vector<Field> fields;  // For a summary.
 
   // The rest is for `minimize`, and `rounds` for `dispatch` too.
   Method method = Method::kAuto;

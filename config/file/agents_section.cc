@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "config/file/inputs.h"
+#include "config/file/sensor_keys.h"
 #include "config/file/task_section.h"
 #include "config/text/limits.h"
 #include "config/text/values.h"
@@ -24,12 +25,7 @@ absl::Status ReadAgentKeys(const Yaml& entry, const TaskConfig& task,
   if (const Yaml* weight = entry.Find("weight")) {
     PUSHSUM_ASSIGN_OR_RETURN(agent.weight, ReadWeight(*weight));
   }
-  if (const Yaml* input = entry.Find("input")) {
-    PUSHSUM_ASSIGN_OR_RETURN(agent.input, input->Numbers());
-  }
-  if (const Yaml* file = entry.Find("input-file")) {
-    PUSHSUM_ASSIGN_OR_RETURN(agent.input_file, file->Path());
-  }
+  PUSHSUM_RETURN_IF_ERROR(ReadAgentInput(entry, task, agent));
   PUSHSUM_ASSIGN_OR_RETURN(agent.endpoint, ReadEndpoint(entry));
   return ReadAgentTask(entry, task, agent);
 }
@@ -52,8 +48,8 @@ absl::Status ReadAgentEntry(const Yaml& entry,
 
 absl::Status ReadAgentList(const Yaml& list, const TaskConfig& task,
                            Roster& roster) {
-  std::vector<std::string> keys =
-      WithEndpointKeys({"id", "input", "input-file", "weight"});
+  std::vector<std::string> keys = WithEndpointKeys(
+      {"id", "input", "input-file", "input-files", "relay", "weight"});
   for (std::string& key : AgentTaskKeys()) keys.push_back(std::move(key));
   InputChecker inputs;
   absl::flat_hash_map<std::string, std::string> address_owners;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "config/table/header.h"
+#include "config/table/named_input.h"
 #include "config/table/table.h"
 #include "config/text/values.h"
 #include "core/input.h"
@@ -22,6 +23,12 @@ bool IsInputHeader(const std::vector<std::string>& names) {
   return names.end() - first >= 2 && *first == "id";
 }
 
+// An unnamed column before the ids holds a program's row numbers.
+bool HoldsInputs(const Table& table, size_t column, size_t id_column) {
+  return column > id_column ||
+         (column < id_column && !table.name(column).empty());
+}
+
 absl::StatusOr<InputRow> ReadInputRow(const Table& table, size_t row,
                                       size_t id_column) {
   InputRow result;
@@ -29,11 +36,7 @@ absl::StatusOr<InputRow> ReadInputRow(const Table& table, size_t row,
   result.line = table.place(row).line;
   result.input.reserve(table.columns() - 1);
   for (size_t column = 0; column < table.columns(); ++column) {
-    // An unnamed column before the ids holds a program's row numbers.
-    if (column == id_column ||
-        (column < id_column && table.name(column).empty())) {
-      continue;
-    }
+    if (!HoldsInputs(table, column, id_column)) continue;
     PUSHSUM_ASSIGN_OR_RETURN(result.input.emplace_back(),
                              table.Number(row, column));
   }
@@ -43,6 +46,46 @@ absl::StatusOr<InputRow> ReadInputRow(const Table& table, size_t row,
         "by commas, semicolons or tabs");
   }
   return result;
+}
+
+// A header may spell a field in another case.
+absl::StatusOr<size_t> FieldOfColumn(std::span<const Field> fields,
+                                     std::string_view name) {
+  absl::StatusOr<size_t> exact = FindField(fields, name);
+  for (size_t field = 0; field < fields.size() && !exact.ok(); ++field) {
+    if (ColumnName(fields[field].name) == ColumnName(name)) return field;
+  }
+  return exact;
+}
+
+// The column of each field, or `columns()` where it has none.
+absl::StatusOr<std::vector<size_t>> ColumnsOfFields(
+    const Table& table, size_t id_column, std::span<const Field> fields) {
+  const Place header = table.header_place();
+  if (!table.has_header()) {
+    if (fields.size() == 1 && table.columns() == 2)
+      return std::vector<size_t>{1};
+    return header.Error("the table has no header; add a first row that names ",
+                        "`id` and then the field of each column");
+  }
+  std::vector<size_t> columns(fields.size(), table.columns());
+  for (size_t column = 0; column < table.columns(); ++column) {
+    if (!HoldsInputs(table, column, id_column)) continue;
+    PUSHSUM_ASSIGN_OR_RETURN(
+        const size_t field,
+        header.Locate(FieldOfColumn(fields, table.name(column))));
+    if (std::exchange(columns[field], column) != table.columns()) {
+      return header.Error(Quoted(fields[field].name),
+                          " heads two columns; keep one");
+    }
+  }
+  return columns;
+}
+
+bool IsNoReading(std::string_view cell) {
+  constexpr std::string_view kWords[] = {"",    "na",   "n/a",
+                                         "nan", "none", "null"};
+  return std::ranges::count(kWords, ColumnName(cell)) > 0;
 }
 
 }  // namespace
@@ -60,7 +103,7 @@ absl::Status InputChecker::Check(const AgentConfig& agent,
                    " has length ", dimension_, "; make them equal");
   }
   for (double value : input) {
-    if (IsUsableInput(value, agent.weight)) continue;
+    if (value == kNoReading || IsUsableInput(value, agent.weight)) continue;
     return Invalid("the input ", FormatNumber(value), " of ", Quoted(agent.id),
                    " is too large; keep it, and it times its weight, under ",
                    FormatNumber(kLargestInput));
@@ -79,6 +122,33 @@ absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
   std::vector<InputRow> rows(table.rows());
   for (size_t row = 0; row < rows.size(); ++row) {
     PUSHSUM_ASSIGN_OR_RETURN(rows[row], ReadInputRow(table, row, id_column));
+  }
+  return InputTable{path, std::move(rows)};
+}
+
+absl::StatusOr<InputTable> ParseReadingsTable(std::string_view text,
+                                              const std::string& path,
+                                              std::span<const Field> fields) {
+  const auto is_header = [&](const std::vector<std::string>& names) {
+    return IsInputHeader(names) ||
+           (names.size() > 1 && FieldOfColumn(fields, names[1]).ok());
+  };
+  PUSHSUM_ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Parse(text, path,
+                   {.is_header = is_header, .max_rows = kMaxAgents}));
+  const size_t id_column = table.FindColumn("id").value_or(0);
+  PUSHSUM_ASSIGN_OR_RETURN(const std::vector<size_t> columns,
+                           ColumnsOfFields(table, id_column, fields));
+  std::vector<InputRow> rows(table.rows());
+  for (size_t row = 0; row < rows.size(); ++row) {
+    PUSHSUM_ASSIGN_OR_RETURN(rows[row].id, table.Text(row, id_column));
+    rows[row].line = table.place(row).line;
+    for (const size_t column : columns) {
+      double& reading = rows[row].input.emplace_back(kNoReading);
+      if (IsNoReading(table.cell(row, column))) continue;
+      PUSHSUM_ASSIGN_OR_RETURN(reading, table.Number(row, column));
+    }
   }
   return InputTable{path, std::move(rows)};
 }
@@ -110,6 +180,10 @@ absl::Status AssignInputs(InputTable table, Roster& roster) {
     const Place place{table.path, row.line};
     PUSHSUM_ASSIGN_OR_RETURN(const uint32_t agent,
                              place.Locate(roster.Resolve(row.id)));
+    if (roster[agent].presence == Presence::kRelay) {
+      return place.Error(Quoted(row.id), " is a relay, which has no input; ",
+                         "remove this row, or its `relay`");
+    }
     if (!roster[agent].input.empty()) {
       const size_t first =
           std::ranges::find(table.rows, row.id, &InputRow::id)->line;
@@ -124,13 +198,14 @@ absl::Status AssignInputs(InputTable table, Roster& roster) {
   return absl::OkStatus();
 }
 
-absl::Status AssignIndexInputs(Place place, Roster& roster) {
+absl::Status AssignIndexInputs(Place place, size_t dimension, Roster& roster) {
   for (size_t agent = 0; agent < roster.size(); ++agent) {
+    if (roster[agent].presence == Presence::kRelay) continue;
     if (!roster[agent].input.empty()) {
       return place.Error(Quoted(roster[agent].id), " has an input of its own; ",
                          "remove it, or remove `inputs: index`");
     }
-    roster[agent].input = {static_cast<double>(agent)};
+    roster[agent].input.assign(dimension, static_cast<double>(agent));
   }
   return absl::OkStatus();
 }

@@ -47,14 +47,20 @@ struct InputTable {
 absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
                                            const std::string& path);
 
+// The same for a summary, whose fields the header names. An empty cell is no
+// reading, and so is a word such as `NaN`.
+absl::StatusOr<InputTable> ParseReadingsTable(std::string_view text,
+                                              const std::string& path,
+                                              std::span<const Field> fields);
+
 // For a cluster whose agents nothing else names.
 absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster);
 
 // Gives each row to its agent. An agent may have no row, but not two.
 absl::Status AssignInputs(InputTable table, Roster& roster);
 
-// Gives the k-th agent the input k.
-absl::Status AssignIndexInputs(Place place, Roster& roster);
+// Gives the k-th agent the input k in each coordinate, unless it is a relay.
+absl::Status AssignIndexInputs(Place place, size_t dimension, Roster& roster);
 
 }  // namespace pushsum::config
 

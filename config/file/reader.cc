@@ -54,12 +54,15 @@ absl::Status ReadServices(const Yaml& root, Cluster& cluster) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<InputTable> ReadInputTable(const Yaml& inputs) {
+absl::StatusOr<InputTable> ReadInputTable(const Yaml& inputs,
+                                          const TaskConfig& task) {
   PUSHSUM_ASSIGN_OR_RETURN(const std::string path, inputs.Path());
   PUSHSUM_ASSIGN_OR_RETURN(std::string text, inputs.place().Locate(ReadBytes(
                                                  path, kMaxDataFileBytes)));
   PUSHSUM_ASSIGN_OR_RETURN(text, DecodeText(std::move(text), path));
-  return ParseInputTable(text, path);
+  return task.kind == TaskKind::kSummary
+             ? ParseReadingsTable(text, path, task.fields)
+             : ParseInputTable(text, path);
 }
 
 // Agents are named by `agents`, or else by the topology, or else by `inputs`.
@@ -71,7 +74,7 @@ absl::Status ReadNetwork(const Yaml& root, Roster& roster, Cluster& cluster) {
   const bool by_index = inputs && inputs->text() == "index";
   InputTable table;
   if (inputs && !by_index) {
-    PUSHSUM_ASSIGN_OR_RETURN(table, ReadInputTable(*inputs));
+    PUSHSUM_ASSIGN_OR_RETURN(table, ReadInputTable(*inputs, cluster.task));
   }
   if (const Yaml* topology = root.Find("topology")) {
     PUSHSUM_RETURN_IF_ERROR(
@@ -81,7 +84,11 @@ absl::Status ReadNetwork(const Yaml& root, Roster& roster, Cluster& cluster) {
         roster.size() == 0 ? "`agents` and `topology` are" : "`topology` is",
         " missing; add, for example, `topology: {kind: ring}`");
   }
-  if (by_index) return AssignIndexInputs(inputs->place(), roster);
+  if (by_index) {
+    return AssignIndexInputs(inputs->place(),
+                             std::max<size_t>(cluster.task.fields.size(), 1),
+                             roster);
+  }
   return AssignInputs(std::move(table), roster);
 }
 

@@ -4,6 +4,7 @@
 #include "config/file/data_section.h"
 #include "config/file/dispatch_section.h"
 #include "config/file/objective_section.h"
+#include "config/file/sensor_keys.h"
 #include "config/method.h"
 #include "core/status_macros.h"
 
@@ -12,7 +13,7 @@ namespace {
 
 // In the order of TaskKind.
 std::vector<std::string> TaskKindNames() {
-  return {"average", "minimize", "dispatch"};
+  return {"average", "minimize", "dispatch", "summary"};
 }
 
 // In the order of MixingKind.
@@ -50,6 +51,9 @@ absl::StatusOr<double> ReadTolerance(const Yaml& value, TaskKind kind) {
 absl::Status ReadAverageKeys(const Yaml& section, Protocol& protocol) {
   if (const Yaml* cost = section.Find("cost")) {
     return cost->Error("an average has no `cost`; add `kind: minimize`");
+  }
+  if (const Yaml* fields = section.Find("fields")) {
+    return fields->Error("an average has no `fields`; add `kind: summary`");
   }
   PUSHSUM_RETURN_IF_ERROR(
       section.CheckKeys({"kind", "algorithm", "mixing", "tolerance"}));
@@ -102,9 +106,11 @@ absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
   const auto from = [&](CostSource source) {
     return task.kind == TaskKind::kMinimize && task.source == source;
   };
-  const bool point =
-      task.kind == TaskKind::kAverage || from(CostSource::kDistance);
-  constexpr const char* kWithInput = "an average, a dispatch or `distance`";
+  const bool point = task.kind == TaskKind::kAverage ||
+                     task.kind == TaskKind::kSummary ||
+                     from(CostSource::kDistance);
+  constexpr const char* kWithInput =
+      "an average, a summary, a dispatch or `distance`";
   const struct {
     const char* key;
     bool applies;
@@ -115,7 +121,7 @@ absl::Status CheckAgentKeysApply(const Yaml& entry, const TaskConfig& task) {
       {"generators", dispatch, "`kind: dispatch`"},
       {"data", from(CostSource::kData), "`kind: minimize` with a loss on data"},
       {"cost-service", from(CostSource::kService), "`loss: custom`"},
-      {"weight", point, "an average or the `distance` loss"},
+      {"weight", point, "an average, a summary or the `distance` loss"},
       {"input", point || dispatch, kWithInput},
       {"input-file", point || dispatch, kWithInput}};
   for (const auto& rule : rules) {
@@ -139,6 +145,7 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
     PUSHSUM_ASSIGN_OR_RETURN(const size_t index, kind->Choice(TaskKindNames()));
     config.kind = static_cast<TaskKind>(index);
   }
+  if (config.kind == TaskKind::kSummary) return ReadSummaryKeys(task, cluster);
   if (const Yaml* tolerance = task.Find("tolerance")) {
     PUSHSUM_ASSIGN_OR_RETURN(config.tolerance,
                              ReadTolerance(*tolerance, config.kind));
@@ -208,6 +215,7 @@ YamlValue WriteTaskSection(const Cluster& cluster) {
     const auto algorithm = static_cast<size_t>(cluster.protocol.algorithm);
     section.Set("algorithm", YamlValue::Text(AveragingAlgorithms()[algorithm]));
   }
+  if (!task.fields.empty()) section.Set("fields", WriteFields(task.fields));
   if (task.tolerance) {
     section.Set("tolerance", YamlValue::Number(*task.tolerance));
   }

@@ -4,6 +4,7 @@
 
 #include "config/fault_values.h"
 #include "config/file/agents_section.h"
+#include "config/file/sensor_keys.h"
 #include "config/file/task_section.h"
 #include "config/file/topology_section.h"
 #include "config/text/bandwidth.h"
@@ -23,15 +24,10 @@ void WriteEndpoint(const Endpoint& endpoint, YamlValue& map) {
   }
 }
 
-YamlValue WriteAgentEntry(const AgentConfig& agent) {
+YamlValue WriteAgentEntry(const TaskConfig& task, const AgentConfig& agent) {
   YamlValue entry = YamlValue::Map().OnOneLine();
   entry.Set("id", YamlValue::Text(agent.id));
-  if (!agent.input.empty()) {
-    entry.Set("input", agent.input.size() == 1
-                           ? YamlValue::Number(agent.input[0])
-                           : YamlValue::Numbers(agent.input));
-  }
-  SetUnlessEmpty("input-file", agent.input_file, entry);
+  WriteAgentInput(task, agent, entry);
   if (agent.weight != 1) entry.Set("weight", YamlValue::Number(agent.weight));
   WriteEndpoint(agent.endpoint, entry);
   WriteAgentTask(agent, entry);
@@ -86,7 +82,7 @@ YamlValue WriteFaultsSection(const Cluster& cluster) {
 std::string WriteCluster(const Cluster& cluster) {
   YamlValue agents = YamlValue::List();
   for (const AgentConfig& agent : cluster.agents) {
-    agents.Add(WriteAgentEntry(agent));
+    agents.Add(WriteAgentEntry(cluster.task, agent));
   }
   YamlValue root = YamlValue::Map();
   root.Set("name", YamlValue::Text(cluster.name))

@@ -70,7 +70,10 @@ absl::StatusOr<std::vector<double>> InputOf(const Cluster& cluster,
   return Place{cluster.path}.Error(
       "agent ", Quoted(agent.id),
       " has no input; give it `input`, add an `inputs` table, or start it "
-      "with pushsum-agentd --input");
+      "with pushsum-agentd --input",
+      cluster.task.kind == TaskKind::kAverage
+          ? ". If it is to have none, give it `relay: true`"
+          : "");
 }
 
 absl::StatusOr<Costs> MakeCosts(const Cluster& cluster,

@@ -3,6 +3,7 @@
 #include "config/file/task_section.h"
 #include "config/method.h"
 #include "config/task/make_task.h"
+#include "config/task/sources.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
 
@@ -61,6 +62,7 @@ std::string DescribeMinimize(const TaskConfig& task) {
 
 std::string DescribeTask(const Cluster& cluster) {
   const TaskConfig& task = cluster.task;
+  if (task.kind == TaskKind::kSummary) return DescribeSummary(task.fields);
   std::string line = cluster.protocol.mixing == MixingKind::kTree
                          ? "dispatch, on a tree"
                          : "dispatch";

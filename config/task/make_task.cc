@@ -6,17 +6,17 @@
 #include <utility>
 
 #include "config/data/shards.h"
-#include "config/file/inputs.h"
 #include "config/method.h"
 #include "config/task/costs.h"
 #include "config/task/data_tasks.h"
+#include "config/task/sources.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
-#include "core/average.h"
 #include "core/dispatch/tree_dispatch.h"
 #include "core/optimize/data_cost.h"
 #include "core/optimize/dispatch.h"
 #include "core/status_macros.h"
+#include "core/summary/summary.h"
 
 namespace pushsum::config {
 namespace {
@@ -86,6 +86,10 @@ absl::StatusOr<Tasks> MakeTasksOnData(const Cluster& cluster,
 absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
                                    std::optional<uint32_t> only,
                                    const CostDialer& dial) {
+  if (cluster.task.kind == TaskKind::kAverage)
+    return MakeAverages(cluster, only, ToleranceOf(cluster.task));
+  if (cluster.task.kind == TaskKind::kSummary)
+    return MakeSummaries(cluster, only);
   Tasks tasks;
   if (cluster.task.kind == TaskKind::kMinimize) {
     if (cluster.task.source == CostSource::kData) {
@@ -99,19 +103,10 @@ absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
     }
     return tasks;
   }
-  InputChecker inputs;
   const std::span agents(cluster.agents);
   for (const AgentConfig& agent : only ? agents.subspan(*only, 1) : agents) {
-    if (cluster.task.kind == TaskKind::kDispatch) {
-      PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
-                               MakeDispatch(cluster, agent));
-    } else {
-      PUSHSUM_ASSIGN_OR_RETURN(auto input, InputOf(cluster, agent));
-      PUSHSUM_RETURN_IF_ERROR(
-          Place{cluster.path}.Locate(inputs.Check(agent, input)));
-      tasks.push_back(std::make_unique<Average>(std::move(input), agent.weight,
-                                                ToleranceOf(cluster.task)));
-    }
+    PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
+                             MakeDispatch(cluster, agent));
   }
   return tasks;
 }
@@ -161,6 +156,7 @@ absl::StatusOr<Tasks> MakeTasks(const Cluster& cluster,
 
 double ToleranceOf(const TaskConfig& task) {
   if (task.kind == TaskKind::kMinimize) return MethodTolerance(task);
+  if (task.kind == TaskKind::kSummary) return Summary::kTolerance;
   return task.tolerance.value_or(1e-9);
 }
 

@@ -33,6 +33,9 @@ inline constexpr size_t kMaxDataRows = 20'000'000;
 inline constexpr size_t kMaxRandomDegree = 256;
 // The numbers in one input.
 inline constexpr size_t kMaxDimension = 4'000'000;
+// The fields of a summary, and the quantiles of one field.
+inline constexpr size_t kMaxFields = 256;
+inline constexpr size_t kMaxQuantiles = 128;
 // An agent's id, or the cluster's name. Two ids, escaped, must fit in the 1,024
 // characters that YAML allows a key.
 inline constexpr size_t kMaxNameBytes = 200;
