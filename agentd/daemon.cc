@@ -5,9 +5,9 @@
 #include <thread>
 #include <utility>
 
-#include "config/table/input_file.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
+#include "net/status/fields.h"
 #include "runtime/clock.h"
 
 namespace pushsum::agentd {
@@ -51,13 +51,14 @@ Daemon::~Daemon() {
 absl::Status Daemon::Start() {
   const MutexLock lock(mutex_);
   absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
+  if (absl::IsUnavailable(setup.status())) return setup.status();
   if (!setup.ok()) return absl::InvalidArgumentError(setup.status().message());
   PUSHSUM_ASSIGN_OR_RETURN(keeper_,
                            StateKeeper::Open(flags_.state_dir, *setup));
   PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(*setup));
   endpoint_ = setup->endpoint;
   likeness_ = setup->likeness;
-  input_file_ = FileWatch(setup->input_file);
+  AdoptInputs(*setup);
   PUSHSUM_RETURN_IF_ERROR(OpenSocket(*setup));
   on_udp_ = setup->on_udp;
   PUSHSUM_RETURN_IF_ERROR(Listen(*setup->task));
@@ -66,12 +67,13 @@ absl::Status Daemon::Start() {
       setup->cluster, ": ", setup->task_line);
   transport_.Start(*loop_);
   node_.emplace(*loop_, transport_, max_message_bytes_);
-  node_->Begin(*std::move(setup));
+  BeginLifeOnLoop(*std::move(setup));
   service_.AcceptStreams(*loop_);
   answer_calls_.emplace(service_, *node_, *loop_);
   loop_->Start([this](Instant now) {
+    ApplyReadings(now);
     const Instant due = released_ ? node_->Step(now) : Instant::max();
-    return std::min(due, answer_calls_->Step(now));
+    return std::min({due, answer_calls_->Step(now), next_expiry_});
   });
   return absl::OkStatus();
 }
@@ -132,65 +134,27 @@ absl::Status Daemon::Reload() {
     }
     PUSHSUM_RETURN_IF_ERROR(setup.status());
     PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
-    return setup->likeness == likeness_ ? KeepLife(*setup)
+    return setup->likeness == likeness_ ? ReloadInput(*setup)
                                         : ReplaceLife(*std::move(setup));
   }());
-}
-
-absl::Status Daemon::KeepLife(const Setup& setup) {
-  const std::span<const double> input = setup.task->input();
-  if (std::ranges::equal(input, keeper_.configured_input())) {
-    return absl::OkStatus();
-  }
-  return ChangeInput(input, /*configured=*/true);
 }
 
 absl::Status Daemon::ReplaceLife(Setup setup) {
   PUSHSUM_RETURN_IF_ERROR(OpenSocket(setup));
   PUSHSUM_RETURN_IF_ERROR(SaveProgress());
   PUSHSUM_RETURN_IF_ERROR(keeper_.BeginLife(setup));
-  input_file_ = FileWatch(setup.input_file);
+  AdoptInputs(setup);
   const bool same_question = likeness_.question == setup.likeness.question;
   likeness_ = setup.likeness;
   on_udp_ = setup.on_udp;
   loop_->Call([&] {
     const Answer* last = node_->member().answer();
-    if (same_question && last != nullptr) setup.options.earlier_answer = *last;
-    node_->Begin(std::move(setup));
-    input_warning_.clear();
+    if (same_question && last != nullptr &&
+        last->values.size() == setup.task->dimension())
+      setup.options.earlier_answer = *last;
+    BeginLifeOnLoop(std::move(setup));
   });
   return absl::OkStatus();
-}
-
-absl::Status Daemon::SetInput(std::span<const double> input) {
-  const MutexLock lock(mutex_);
-  return ChangeInput(input, /*configured=*/false);
-}
-
-absl::Status Daemon::ChangeInput(std::span<const double> input,
-                                 bool configured) {
-  absl::Status status;
-  loop_->Call([&] { status = CheckInput(input); });
-  PUSHSUM_RETURN_IF_ERROR(status);
-  if (const absl::Status stored = keeper_.RememberInput(input, configured);
-      !stored.ok()) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("the input is unchanged: ", stored.message()));
-  }
-  loop_->Call([&] { status = node_->member().SetInput(input); });
-  return status;
-}
-
-absl::Status Daemon::ReadInputFile() {
-  PUSHSUM_ASSIGN_OR_RETURN(const std::vector<double> input,
-                           config::ReadInputFile(input_file_.path()));
-  if (std::ranges::equal(input, keeper_.configured_input())) {
-    return absl::OkStatus();
-  }
-  absl::Status status = ChangeInput(input, /*configured=*/true);
-  if (status.ok()) return status;
-  return {status.code(),
-          absl::StrCat(input_file_.path(), ": ", status.message())};
 }
 
 absl::Status Daemon::SaveProgress() {
@@ -201,28 +165,23 @@ absl::Status Daemon::SaveProgress() {
 }
 
 Duration Daemon::DoChores() {
+  const bool follows = FollowInputs();
   const MutexLock lock(mutex_);
-  if (!input_file_.path().empty() && input_file_.Poll()) {
-    const absl::Status status = ReadInputFile();
-    // Try again while the disk is full.
-    if (absl::IsResourceExhausted(status)) {
-      input_file_ = FileWatch(input_file_.path());
-    }
-    NoteWarning(input_warning_, status);
-  }
   if (keeper_.on_disk() && Now() - progress_saved_ >= kSaveProgressEvery) {
     NoteWarning(disk_warning_, SaveProgress());
   }
-  return input_file_.path().empty() ? kSaveProgressEvery : kLookAtInputEvery;
+  return follows ? kLookAtInputEvery : kSaveProgressEvery;
+}
+
+void Daemon::Warn(std::string& slot, const absl::Status& status) {
+  const std::string text(status.message());
+  if (std::exchange(slot, text) != text && !text.empty()) {
+    Log(Level::kWarning, "trouble", text);
+  }
 }
 
 void Daemon::NoteWarning(std::string& slot, const absl::Status& status) {
-  const std::string text(status.message());
-  loop_->Call([&] {
-    if (std::exchange(slot, text) != text && !text.empty()) {
-      Log(Level::kWarning, "trouble", text);
-    }
-  });
+  loop_->Call([&] { Warn(slot, status); });
 }
 
 v1::AgentStatus Daemon::Status(bool with_evidence) {
@@ -230,7 +189,11 @@ v1::AgentStatus Daemon::Status(bool with_evidence) {
   const std::string expiry = security_.ExpiryWarning();
   loop_->Call([&] {
     status = node_->Status(with_evidence);
-    for (const std::string& warning : {input_warning_, disk_warning_, expiry}) {
+    if (served_sensors_)
+      net::EncodeReadings(served_sensors_->readings(), Now(), status);
+    std::vector<std::string> warnings = file_warnings_;
+    warnings.insert(warnings.end(), {resize_warning_, disk_warning_, expiry});
+    for (const std::string& warning : warnings) {
       if (!warning.empty()) status.add_warnings(warning);
     }
   });

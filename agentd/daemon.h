@@ -1,4 +1,4 @@
-// pushsum-agentd: one node, its server, its state folder and its input file.
+// pushsum-agentd: one node, its server, its state folder and its input files.
 
 #ifndef PUSHSUM_AGENTD_DAEMON_H_
 #define PUSHSUM_AGENTD_DAEMON_H_
@@ -7,10 +7,10 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "agentd/answer_calls.h"
-#include "agentd/file_watch.h"
 #include "agentd/node.h"
 #include "agentd/service.h"
 #include "agentd/setup.h"
@@ -34,15 +34,18 @@ class Daemon {
   void Release();
 
   absl::Status Reload();
-  absl::Status SetInput(std::span<const double> input);
   v1::AgentStatus Status(bool with_evidence);
 
-  // What SetInput would say of it. Call on the loop.
-  absl::Status CheckInput(std::span<const double> input) {
-    return node_->member().task().CheckInput(input);
-  }
+  // Takes a run of inputs, with one write to disk. Returns the readings that it
+  // refused. Only the last input counts, unless the task merges_inputs.
+  absl::StatusOr<std::vector<v1::RefusedReading>> SetInputs(
+      std::span<const v1::Input> inputs);
 
-  // Watches the input file and saves progress. Returns how soon to call again.
+  // What SetInputs would say of it. Call these two on the loop.
+  absl::Status CheckInput(const v1::Input& input);
+  bool merges_inputs() const { return served_sensors_.has_value(); }
+
+  // Watches the input files and saves progress. Returns how soon to call again.
   Duration DoChores();
 
   const net::Security& security() const { return security_; }
@@ -53,15 +56,32 @@ class Daemon {
   absl::Status OpenSocket(Setup& setup) const
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status CheckReloadable(const Setup& setup) const;
-  absl::Status KeepLife(const Setup& setup)
-      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status ReplaceLife(Setup setup) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status ChangeInput(std::span<const double> input, bool configured)
-      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status ReadInputFile() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status SaveProgress() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void NoteWarning(std::string& slot, const absl::Status& status);
   void AnnounceLeaving();
+
+  // These are in daemon_input.cc.
+  void AdoptInputs(Setup& setup) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ReloadInput(const Setup& setup)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Resize(size_t dimension) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ChangeInput(std::span<const double> input, bool configured)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ChangeReadings(Sensors changed, Saving saving)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status HearFile(size_t file, const std::string& path,
+                        const FileReading& reading)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Returns whether there is anything to follow.
+  bool FollowInputs();
+
+  // These run on the loop.
+  void BeginLifeOnLoop(Setup setup);
+  void ApplyReadings(Instant now);
+  bool MayResize();
+  absl::Status CheckValues(std::span<const double> values);
+  static void Warn(std::string& slot, const absl::Status& status);
 
   const AgentFlags flags_;
   const net::Security security_;
@@ -73,7 +93,9 @@ class Daemon {
   Mutex mutex_;
   StateKeeper keeper_ ABSL_GUARDED_BY(mutex_);
   Likeness likeness_ ABSL_GUARDED_BY(mutex_);
-  FileWatch input_file_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Sensors> sensors_ ABSL_GUARDED_BY(mutex_);  // For a summary.
+  // Only DoChores polls them, and it does so without the lock.
+  std::shared_ptr<std::vector<FileWatch>> files_ ABSL_GUARDED_BY(mutex_);
   Instant progress_saved_ ABSL_GUARDED_BY(mutex_){};
   bool on_udp_ ABSL_GUARDED_BY(mutex_) = false;
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
@@ -83,7 +105,13 @@ class Daemon {
   std::optional<Node> node_;
   std::optional<AnswerCalls> answer_calls_;
   bool released_ = false;
-  std::string input_warning_;
+  // A copy, so that readings expire on time whatever holds the lock.
+  std::optional<Sensors> served_sensors_;
+  Instant next_expiry_ = Instant::max();
+  bool dimension_is_guess_ = false;
+  std::vector<std::string> reading_warnings_;  // Those that have been logged.
+  std::vector<std::string> file_warnings_;
+  std::string resize_warning_;
   std::string disk_warning_;
 
   AgentService service_{*this};

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "config/text/limits.h"
 #include "net/push/codec.h"
 #include "net/push/udp/codec.h"
 
@@ -84,6 +85,10 @@ bool Inbox::Apply(size_t link, const Push& push, Instant now) {
   const std::string& sender = member_.agent().options().senders[link];
   const Receipt receipt = member_.Receive(link, push, now);
   if (receipt == Receipt::kWrongSize) {
+    const size_t dimension = push.header ? push.header->dimension : 0;
+    if (dimension > member_.task().dimension() &&
+        dimension <= config::kMaxDimension)
+      longer_dimension_heard_ = dimension;
     refusals_.Note(Refusal::kWrongSize, sender,
                    ExplainSize(push) + "; are the inputs of one length?");
   } else if (receipt == Receipt::kNotFinite) {

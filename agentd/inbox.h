@@ -31,6 +31,10 @@ class Inbox {
   // The same for a message that the reader of datagrams has admitted.
   bool Deliver(size_t link, std::string_view message, Instant now);
 
+  // The dimension of a refused neighbour, where it is above the member's own.
+  // Otherwise 0.
+  size_t longer_dimension_heard() const { return longer_dimension_heard_; }
+
  private:
   struct Sender {
     size_t link;
@@ -48,6 +52,7 @@ class Inbox {
   absl::flat_hash_map<std::string, Sender> senders_;
   net::Refusals& refusals_;
   std::vector<RecordPtr> records_;
+  size_t longer_dimension_heard_ = 0;
 };
 
 }  // namespace pushsum::agentd

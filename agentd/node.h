@@ -39,6 +39,9 @@ class Node {
 
   Member& member() { return *member_; }
   const net::AgentNames& names() const { return names_; }
+  size_t longer_dimension_heard() const {
+    return inbox_->longer_dimension_heard();
+  }
   uint64_t rounds_sent() const { return rounds_sent_; }
 
  private:

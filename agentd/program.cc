@@ -2,7 +2,6 @@
 
 #include "absl/strings/str_split.h"
 #include "agentd/daemon.h"
-#include "config/text/values.h"
 #include "core/status_macros.h"
 #include "net/status/metrics.h"
 #include "runtime/process.h"
@@ -11,7 +10,7 @@ namespace pushsum::agentd {
 namespace {
 
 absl::Status RunAgent(const AgentFlags& flags) {
-  if (!flags.input.empty() && !flags.input_file.empty()) {
+  if (flags.input && !flags.input_file.empty()) {
     return absl::InvalidArgumentError("give --input or --input-file, not both");
   }
   PUSHSUM_ASSIGN_OR_RETURN(
@@ -32,12 +31,11 @@ absl::Status RunAgent(const AgentFlags& flags) {
   return absl::OkStatus();
 }
 
-absl::Status ParseInputFlag(std::string_view text, std::vector<double>& input) {
-  const std::vector<std::string> numbers =
-      absl::StrSplit(std::string(text), ',');
-  for (const std::string& number : numbers) {
-    PUSHSUM_ASSIGN_OR_RETURN(input.emplace_back(), config::ParseNumber(number));
-  }
+absl::Status ParseInputFlag(std::string_view text,
+                            std::optional<config::NamedInput>& input) {
+  std::vector<std::string> words;
+  if (text != "none") words = absl::StrSplit(std::string(text), ',');
+  PUSHSUM_ASSIGN_OR_RETURN(input, config::ParseInputWords(words));
   return absl::OkStatus();
 }
 
@@ -61,7 +59,8 @@ int Main(int argc, char** argv) {
         [&](std::string_view text) {
           return ParseInputFlag(text, flags.input);
         },
-        "This agent's input, in place of the cluster file's");
+        "This agent's input, in place of the cluster file's: numbers, a "
+        "summary's NAME=X, or none");
     command.Option("--input-file FILE", flags.input_file,
                    "A file that holds the input; changes are followed");
     command.Option("--data FILE", flags.data,

@@ -1,18 +1,37 @@
 #include "agentd/service.h"
 
-#include <optional>
+#include <cstdint>
 #include <utility>
+#include <vector>
 
 #include "agentd/daemon.h"
 #include "net/limits.h"
-#include "net/numbers.h"
 #include "net/rpc/channel.h"
 #include "net/status/codec.h"
 
 namespace pushsum::agentd {
+namespace {
+
+// A stream is not read while this many of its inputs wait for the disk.
+constexpr size_t kMostWaitingInputs = 256;
+
+using Outcome = absl::StatusOr<std::vector<v1::RefusedReading>>;
+
+// `first` is the place in the stream of the inputs that had this outcome.
+absl::Status ListRefusals(const Outcome& outcome, uint64_t first,
+                          v1::InputsTaken& taken) {
+  if (!outcome.ok()) return outcome.status();
+  for (const v1::RefusedReading& refusal : *outcome) {
+    if (std::cmp_equal(taken.refused_size(), net::kMaxRefusalsListed)) break;
+    (*taken.add_refused() = refusal).set_input(first + refusal.input());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 // One call of Agent.StreamInputs. Taking an input may wait for the disk, so it
-// reads on meanwhile, and takes only the newest of those that have come. It
+// reads on meanwhile, and then takes those that have come in one go. It
 // deletes itself when the call is over.
 class AgentService::InputStream {
  public:
@@ -38,17 +57,18 @@ class AgentService::InputStream {
   }
 
   void Proceed() {
-    if (newest_ && !std::exchange(taking_, true)) {
-      being_taken_ = *std::exchange(newest_, std::nullopt);
+    if (!waiting_.empty() && !std::exchange(taking_, true)) {
+      first_being_taken_ = taken_.count() - waiting_.size();
+      being_taken_ = std::exchange(waiting_, {});
       loop_.Offload(
           [this] {
-            outcome_of_taking_ =
-                owner_.daemon_.SetInput(net::AsSpan(being_taken_.values()));
+            outcome_of_taking_ = owner_.daemon_.SetInputs(being_taken_);
           },
           on_taken_);
     }
     if (status_.ok() && !ended_) {
-      if (!std::exchange(reading_, true))
+      if (waiting_.size() < kMostWaitingInputs &&
+          !std::exchange(reading_, true))
         reader_.Read(&incoming_, loop_.Tag(on_read_));
     } else if (!taking_ && !std::exchange(finishing_, true)) {
       Finish();
@@ -59,11 +79,10 @@ class AgentService::InputStream {
     reading_ = false;
     if (finishing_) return DeleteIfIdle();
     ended_ = !ok;
-    if (ok)
-      status_.Update(
-          owner_.daemon_.CheckInput(net::AsSpan(incoming_.values())));
+    if (ok) status_.Update(owner_.daemon_.CheckInput(incoming_));
     if (ok && status_.ok()) {
-      newest_ = std::move(incoming_);
+      if (!owner_.daemon_.merges_inputs()) waiting_.clear();
+      waiting_.push_back(std::move(incoming_));
       taken_.set_count(taken_.count() + 1);
     }
     Proceed();
@@ -71,8 +90,9 @@ class AgentService::InputStream {
 
   void Taken() {
     taking_ = false;
-    status_.Update(outcome_of_taking_);
-    if (!outcome_of_taking_.ok()) newest_.reset();
+    status_.Update(
+        ListRefusals(outcome_of_taking_, first_being_taken_, taken_));
+    if (!outcome_of_taking_.ok()) waiting_.clear();
     Proceed();
   }
 
@@ -96,9 +116,10 @@ class AgentService::InputStream {
   grpc::ServerContext context_;
   grpc::ServerAsyncReader<v1::InputsTaken, v1::Input> reader_{&context_};
   v1::Input incoming_;
-  std::optional<v1::Input> newest_;
-  v1::Input being_taken_;
-  absl::Status outcome_of_taking_;
+  std::vector<v1::Input> waiting_;
+  std::vector<v1::Input> being_taken_;
+  uint64_t first_being_taken_ = 0;
+  Outcome outcome_of_taking_;
   bool reading_ = false;
   bool taking_ = false;
   bool ended_ = false;  // The client has sent its last.
@@ -128,7 +149,7 @@ grpc::Status AgentService::SetInput(grpc::ServerContext* context,
   const absl::Status allowed = daemon_.security().RequireOperator(*context);
   if (!allowed.ok()) return net::ToGrpc(allowed);
   taken->set_count(1);
-  return net::ToGrpc(daemon_.SetInput(net::AsSpan(input->values())));
+  return net::ToGrpc(ListRefusals(daemon_.SetInputs({input, 1}), 0, *taken));
 }
 
 }  // namespace pushsum::agentd

@@ -18,12 +18,34 @@
 namespace pushsum::agentd {
 namespace {
 
+absl::Status ApplyInputFlags(const AgentFlags& flags,
+                             const config::TaskConfig& task,
+                             config::AgentConfig& own) {
+  if (!flags.input && flags.input_file.empty()) return absl::OkStatus();
+  if (own.presence == config::Presence::kRelay) {
+    return config::Invalid(
+        config::Quoted(own.id),
+        " is a relay, which has no input; remove the flag, or its `relay`");
+  }
+  const config::NamedInput input = flags.input.value_or(config::NamedInput());
+  own.input = input.values;
+  own.input_file = flags.input_file;
+  own.field_files.clear();
+  if (flags.input && input.empty()) own.presence = config::Presence::kAwaits;
+  if (task.kind == config::TaskKind::kSummary) {
+    PUSHSUM_ASSIGN_OR_RETURN(own.input,
+                             config::Place{"--input"}.Locate(
+                                 config::ToSummaryInput(task.fields, input)));
+  } else if (!input.readings.empty()) {
+    return config::Invalid(
+        "--input: readings have names only under `kind: summary`; give numbers "
+        "alone");
+  }
+  return absl::OkStatus();
+}
+
 void ApplyFlags(const AgentFlags& flags, config::AgentConfig& own,
                 config::TaskConfig& task) {
-  if (!flags.input.empty() || !flags.input_file.empty()) {
-    own.input = flags.input;
-    own.input_file = flags.input_file;
-  }
   if (!flags.data.empty()) own.problem.data_file = flags.data;
   if (flags.features) task.features = *flags.features;
   if (!flags.classes.empty()) task.classes = flags.classes;
@@ -78,14 +100,14 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   const absl::StatusOr<uint32_t> self = config::FindAgent(cluster, flags.id);
   if (!self.ok()) return absl::NotFoundError(self.status().message());
   config::AgentConfig& own = cluster.agents[*self];
+  PUSHSUM_RETURN_IF_ERROR(ApplyInputFlags(flags, cluster.task, own));
   ApplyFlags(flags, own, cluster.task);
 
   Setup setup;
   // First, so that data that change while they are read count as changed later.
   setup.likeness.signature = SignatureOf(cluster, *self);
-  PUSHSUM_ASSIGN_OR_RETURN(
-      setup.task,
-      config::MakeTask(cluster, *self, net::MakeCostDialer(security)));
+  PUSHSUM_RETURN_IF_ERROR(
+      SetUpTask(cluster, *self, net::MakeCostDialer(security), setup));
   setup.cluster = cluster.name;
   setup.task_line = config::DescribeTask(cluster);
   if (cluster.protocol.membership == MembershipMode::kFixed) {
@@ -95,7 +117,6 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.ids = config::AgentIds(cluster);
   setup.through_proxy = cluster.faults.has_value();
   setup.endpoint = flags.daemon.Override(own.endpoint);
-  setup.input_file = own.input_file;
   setup.options.agent = std::move(config::WireAgents(cluster)[*self]);
   if (RoundsAreSlow(cluster, *setup.task)) {
     setup.options.agent.protocol.give_up_early = false;

@@ -4,12 +4,17 @@
 #define PUSHSUM_AGENTD_SETUP_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "agentd/input/file_watch.h"
+#include "agentd/input/sensors.h"
+#include "config/table/named_input.h"
+#include "config/task/make_task.h"
 #include "core/member/member.h"
 #include "net/daemon/daemon.h"
 #include "net/push/transport.h"
@@ -21,7 +26,8 @@ namespace pushsum::agentd {
 struct AgentFlags {
   net::DaemonFlags daemon;
   std::string id;
-  std::vector<double> input;
+  // Set but empty for an agent that starts without one.
+  std::optional<config::NamedInput> input;
   std::string input_file;
   std::string data;
   std::optional<uint64_t> features;
@@ -49,7 +55,6 @@ struct Setup {
   // Whether a link that holds pushes up is most likely TCP losing packets.
   bool stalls_mean_loss = false;
   config::Endpoint endpoint;
-  std::string input_file;
   std::vector<net::Route> routes;  // To each recipient, or to the proxy.
   bool on_udp = false;
   std::vector<net::DatagramReader::InLink> in_links;  // On UDP.
@@ -57,11 +62,26 @@ struct Setup {
   MemberOptions options;
   std::unique_ptr<Task> task;
   Likeness likeness;
+
+  std::vector<FileWatch> files;
+  // For each file, why it gave no input at the start.
+  std::vector<absl::Status> file_troubles;
+  // For a summary alone, with a reading of each file.
+  std::optional<Sensors> sensors;
+  std::vector<FileReading> first_readings;
+  // Set for an agent of an average that has no input, and cannot tell how long
+  // the others' are. It makes the task again for another length.
+  std::function<std::unique_ptr<Task>(size_t dimension)> resize;
 };
 
 // kNotFound if the file is good but does not list this agent.
 absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
                                 const net::Security& security);
+
+// The part of that which makes the task, and opens the input files. It leaves
+// the cluster without this agent's files.
+absl::Status SetUpTask(config::Cluster& cluster, uint32_t self,
+                       const config::CostDialer& dial, Setup& setup);
 
 }  // namespace pushsum::agentd
 

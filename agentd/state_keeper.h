@@ -4,6 +4,7 @@
 #ifndef PUSHSUM_AGENTD_STATE_KEEPER_H_
 #define PUSHSUM_AGENTD_STATE_KEEPER_H_
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -15,7 +16,14 @@
 
 namespace pushsum::agentd {
 
-// Every change is on disk before it takes effect. Not thread-safe.
+// What a change needs of the disk.
+enum class Saving : uint8_t {
+  kRequired,  // It is on disk before it takes effect, or else it fails.
+  kWanted,    // If the write fails, RememberProgress tries again.
+  kNeedless,
+};
+
+// Not thread-safe.
 class StateKeeper {
  public:
   // With an empty `state_dir`, nothing outlasts the process.
@@ -26,8 +34,10 @@ class StateKeeper {
   absl::Status BeginLife(Setup& setup);
 
   // `configured` is true for an input from the input file, false for one that
-  // an operator set.
+  // an operator set. Only the second kind fails if it cannot be saved.
   absl::Status RememberInput(std::span<const double> input, bool configured);
+
+  absl::Status RememberReadings(const Sensors& sensors, Saving saving);
 
   absl::Status RememberProgress(const std::vector<double>& progress);
 
@@ -35,10 +45,11 @@ class StateKeeper {
   bool on_disk() const { return folder_.has_value(); }
 
  private:
-  absl::Status Commit(v1::StoredState next);
+  absl::Status Commit(v1::StoredState next, Saving saving = Saving::kRequired);
 
   std::optional<StateFolder> folder_;
   v1::StoredState state_;
+  bool unsaved_ = false;
 };
 
 }  // namespace pushsum::agentd

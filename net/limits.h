@@ -20,6 +20,9 @@ inline constexpr size_t kMaxPushStreams = 65'536;
 // Calls being answered at once by one program, watchers included.
 inline constexpr int kMaxCalls = 256;
 
+// Refused readings that the reply to one call lists.
+inline constexpr size_t kMaxRefusalsListed = 1024;
+
 // Delayed messages that the proxy holds. Further ones are dropped and counted.
 inline constexpr size_t kMaxHeldMessages = 100'000;
 inline constexpr size_t kMaxHeldBytes = size_t{1} << 30;

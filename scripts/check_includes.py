@@ -27,10 +27,10 @@ FOLDERS = {
     "net": Folder("runtime proto", ". tls push http rpc status push/grpc push/udp daemon"),
     "sim": Folder("config", ". chaos"),
     "analysis": Folder("sim"),
-    "agentd": Folder("net"),
+    "agentd": Folder("net", "input ."),
     "proxy": Folder("net"),
     "coordinator": Folder("net"),
-    "cli": Folder("net analysis", "output client certs compose launch report model commands ."),
+    "cli": Folder("net analysis", "output client mqtt certs compose launch report model commands ."),
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*["<](.+?)[">]')

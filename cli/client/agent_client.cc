@@ -95,6 +95,7 @@ absl::StatusOr<v1::ClusterStatus> AgentClient::View(
   *view.mutable_estimate() = own.estimate();
   *view.mutable_sum() = own.sum();
   if (own.has_schema()) *view.mutable_schema() = own.schema();
+  *view.mutable_fields() = own.answer().fields();
   if (own.has_objective()) view.set_objective(own.objective());
   if (own.has_supply()) view.set_supply(own.supply());
   if (own.has_demand()) view.set_demand(own.demand());

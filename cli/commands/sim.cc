@@ -15,11 +15,14 @@
 #include "config/file/reader.h"
 #include "config/method.h"
 #include "config/task/make_task.h"
+#include "config/task/sources.h"
 #include "config/text/values.h"
 #include "config/wiring.h"
+#include "core/average.h"
 #include "core/status_macros.h"
 #include "net/rpc/cost_client.h"
 #include "net/status/codec.h"
+#include "net/status/fields.h"
 #include "net/status/member_status.h"
 #include "runtime/clock.h"
 #include "runtime/files.h"
@@ -40,6 +43,17 @@ struct SimFlags {
 
 // Beyond this, a list of links is too long to read and too large to hold.
 constexpr size_t kMostLinksInStatus = 100'000;
+
+// What its daemon would say about an agent's sensors.
+void DescribeSensors(const config::TaskConfig& task,
+                     const config::AgentConfig& agent,
+                     v1::AgentStatus& status) {
+  for (const std::string& path : config::AbsentFilesOf(agent))
+    status.add_warnings(path + ": the file is absent, so it gives no input");
+  if (task.kind != config::TaskKind::kSummary) return;
+  const absl::StatusOr<Readings> readings = config::ReadingsOf(task, agent);
+  if (readings.ok()) net::EncodeReadings(*readings, Instant(0), status);
+}
 
 v1::ClusterStatus StatusOf(const sim::LockStep& sim,
                            const config::Cluster& cluster) {
@@ -67,12 +81,15 @@ v1::ClusterStatus StatusOf(const sim::LockStep& sim,
           agents.back().mutable_links());
     }
   }
+  for (size_t i = 0; i < sim.size(); ++i)
+    DescribeSensors(cluster.task, cluster.agents[i], agents[i]);
   return net::AssembleStatus(cluster, verdict, std::move(agents), with_links);
 }
 
 // Writes each agent's numbers at the end of every round. Under gossip they are
 // w, z and the estimate. The tree has no w or z, so there they are the sequence
 // of the agent's answer, which is 0 while it has none, and what it serves.
+// Its cells are empty while it has no estimate, as a relay has none at first.
 class Trace {
  public:
   Trace(const std::string& path, size_t dimension, MixingKind mixing)
@@ -91,16 +108,22 @@ class Trace {
     for (size_t i = 0; i < sim.size(); ++i) {
       const Agent& agent = sim.agent(i);
       text_ << sim.rounds() << ',' << CsvText(agent.options().id);
+      bool has_estimate = true;
       if (on_tree_) {
         const auto* answer = sim.member(i).answer();
         text_ << ',' << (answer != nullptr ? answer->sequence : 0);
-        estimate_ = sim.member(i).MakeReport().estimate;
+        Report report = sim.member(i).MakeReport();
+        estimate_ = std::move(report.estimate);
+        has_estimate = report.readout.has_estimate;
       } else {
         Put(agent.mass().w());
         for (size_t c = 0; c < estimate_.size(); ++c) Put(agent.mass().z(c));
         agent.task().Estimate(agent.mass(), 0, estimate_);
+        if (const auto* average = dynamic_cast<const Average*>(&agent.task()))
+          has_estimate = average->Read(agent.mass()).has_estimate;
       }
-      for (double value : estimate_) Put(value);
+      for (double value : estimate_)
+        text_ << ',' << (has_estimate ? config::FormatNumber(value) : "");
       for (size_t c = estimate_.size(); c < dimension_; ++c) text_ << ',';
       text_ << '\n';
     }
@@ -159,6 +182,12 @@ absl::Status Simulate(const SimFlags& flags) {
   PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(auto tasks,
                            config::MakeTasks(cluster, net::MakeCostDialer({})));
+  if (cluster.task.kind == config::TaskKind::kAverage &&
+      std::ranges::all_of(cluster.agents, config::StartsWithoutInput)) {
+    return config::Place{cluster.path}.Error(
+        "no agent has an input, and in a simulation none can come later; give "
+        "one `input`, or check the paths of the input files");
+  }
   ExplainChoices(cluster);
   if (cluster.protocol.membership == MembershipMode::kHeal &&
       tasks.size() > kMaxHealingAgents) {

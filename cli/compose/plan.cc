@@ -8,6 +8,7 @@
 #include "config/file/writer.h"
 #include "config/task/costs.h"
 #include "config/task/make_task.h"
+#include "config/task/sources.h"
 #include "config/text/errors.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
@@ -146,11 +147,29 @@ absl::StatusOr<std::vector<std::string>> ReadEachAgentsRows(
   return rows;
 }
 
+absl::Status GiveReadings(const config::TaskConfig& task,
+                          const config::AgentConfig& agent,
+                          Container& container) {
+  PUSHSUM_ASSIGN_OR_RETURN(const Readings readings,
+                           config::ReadingsOf(task, agent));
+  container.files["input"].bytes =
+      config::FormatJsonReadings(task.fields, readings.InputAt(Instant(0))) +
+      "\n";
+  container.command.push_back({"--input-file", OwnPath("input")});
+  return absl::OkStatus();
+}
+
 // The input goes in a file that the agent watches.
 absl::Status GiveInput(const config::Cluster& cluster,
                        const config::AgentConfig& agent, Container& container) {
+  if (agent.presence == config::Presence::kRelay) return absl::OkStatus();
+  if (cluster.task.kind == config::TaskKind::kSummary)
+    return GiveReadings(cluster.task, agent, container);
   std::vector<double> input;
-  if (!agent.input.empty() || !agent.input_file.empty()) {
+  if (cluster.task.kind == config::TaskKind::kAverage &&
+      config::StartsWithoutInput(agent)) {
+    if (agent.input_file.empty()) return absl::OkStatus();
+  } else if (!agent.input.empty() || !agent.input_file.empty()) {
     PUSHSUM_ASSIGN_OR_RETURN(input, config::InputOf(cluster, agent));
   } else if (cluster.task.kind == config::TaskKind::kDispatch) {
     input = {agent.problem.demand};
@@ -169,6 +188,7 @@ config::Cluster WithoutPrivateParts(config::Cluster cluster) {
   for (config::AgentConfig& agent : cluster.agents) {
     config::AgentConfig known;
     known.id = std::move(agent.id);
+    known.presence = agent.presence;
     known.endpoint = std::move(agent.endpoint);
     agent = std::move(known);
   }

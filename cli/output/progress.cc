@@ -40,7 +40,7 @@ std::vector<std::string> LiveRow(const v1::AgentStatus& agent, int agreed) {
   std::vector<std::string> row = {agent.id()};
   for (double value : agent.estimate()) {
     if (row.size() > Progress::kCoordinates) break;
-    row.push_back(Highlighted(value, agreed));
+    row.push_back(std::isnan(value) ? " -" : Highlighted(value, agreed));
   }
   if (!agent.up()) row.emplace_back(" down");
   if (agent.stale()) row.emplace_back("(last epoch)");

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "cli/output/fields.h"
 #include "cli/output/text.h"
 #include "config/task/describe_task.h"
 #include "config/text/values.h"
@@ -48,14 +49,20 @@ std::string AllocationCell(const StatusOrAnswer& agent) {
 std::string AgentTable(const v1::ClusterStatus& status) {
   const bool dispatch =
       std::ranges::any_of(status.agents(), &v1::AgentStatus::has_allocation);
-  std::vector<std::vector<std::string>> rows = {
-      {"agent", dispatch ? "price" : "estimate", dispatch ? "allocation" : ""}};
+  const bool summary =
+      std::ranges::any_of(status.agents(), &v1::AgentStatus::readings_size);
+  std::vector<std::vector<std::string>> rows = {{"agent",
+                                                 summary    ? "readings"
+                                                 : dispatch ? "price"
+                                                            : "estimate",
+                                                 dispatch ? "allocation" : ""}};
   const int shown =
       status.agents_size() > kMostAgentRows ? 8 : status.agents_size();
   for (int i = 0; i < shown; ++i) {
     const v1::AgentStatus& agent = status.agents(i);
     rows.push_back({agent.id(),
-                    agent.estimate().empty()
+                    summary ? DescribeReadings(agent)
+                    : agent.estimate().empty()
                         ? "-"
                         : FormatVector(net::AsSpan(agent.estimate()),
                                        agent.dimension() > 3 ? 10 : 0, 3,
@@ -119,6 +126,7 @@ std::string RowCount(const v1::Schema& schema) {
 
 // The answer, to as many digits as the tolerance vouches for.
 std::string Answer(const v1::ClusterStatus& status) {
+  if (!status.fields().empty()) return FieldTable(status.fields());
   std::string text;
   if (status.state() == v1::STATE_CONVERGED ||
       status.state() == v1::STATE_PARTIAL) {
@@ -238,7 +246,10 @@ absl::Status ShowAgentView(const v1::ClusterStatus& view,
 }
 
 std::string DescribeAnswer(const v1::Answer& answer) {
-  std::string line = FormatVector(net::AsSpan(answer.values()), 10, 16) + "  ";
+  std::string line = answer.fields().empty()
+                         ? FormatVector(net::AsSpan(answer.values()), 10, 16)
+                         : FieldLine(answer.fields());
+  line += "  ";
   if (answer.has_allocation()) {
     absl::StrAppendFormat(&line, "allocation %s, ", AllocationCell(answer));
   }

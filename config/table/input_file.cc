@@ -96,9 +96,22 @@ absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
   return std::move(reader).Finish();
 }
 
+absl::StatusOr<std::string> ReadSensorBytes(const std::string& path) {
+  PUSHSUM_ASSIGN_OR_RETURN(std::string bytes,
+                           ReadBytes(path, kMaxInputFileBytes));
+  const size_t zero = bytes.find('\0');
+  if (zero != bytes.npos && bytes.find_first_not_of('\0', zero) == bytes.npos)
+    bytes.resize(zero);
+  return bytes;
+}
+
+absl::StatusOr<std::string> ReadSensorText(const std::string& path) {
+  PUSHSUM_ASSIGN_OR_RETURN(std::string bytes, ReadSensorBytes(path));
+  return DecodeText(std::move(bytes), path);
+}
+
 absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path) {
-  PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
-                           ReadText(path, kMaxInputFileBytes));
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string text, ReadSensorText(path));
   return ParseInputFile(text, path);
 }
 

@@ -11,6 +11,12 @@
 
 namespace pushsum::config {
 
+// The bytes of any file that a sensor writes. One under a memory map has a
+// fixed size, and the zeros that follow its text are dropped.
+absl::StatusOr<std::string> ReadSensorBytes(const std::string& path);
+// The same, decoded.
+absl::StatusOr<std::string> ReadSensorText(const std::string& path);
+
 // One number for each coordinate.
 absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path);
 

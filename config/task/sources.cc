@@ -98,8 +98,7 @@ absl::StatusOr<Readings> ReadingsOf(const TaskConfig& task,
   std::vector<FieldValue> values = FixedReadingsOf(task, agent);
   for (const ReadingsFile& file : ReadingsFilesOf(task, agent)) {
     if (IsAbsentFile(file.path)) continue;
-    PUSHSUM_ASSIGN_OR_RETURN(const std::string text,
-                             ReadText(file.path, kMaxInputFileBytes));
+    PUSHSUM_ASSIGN_OR_RETURN(const std::string text, ReadSensorText(file.path));
     PUSHSUM_ASSIGN_OR_RETURN(const auto more, file.Parse(task.fields, text));
     values.insert(values.end(), more.begin(), more.end());
   }

@@ -87,7 +87,9 @@ bool History::Rests(const Sample& before, const Sample& now, double tolerance) {
     double scale = 0;
     for (const double value : then) scale = std::max(scale, std::abs(value));
     return std::ranges::equal(then, estimate, [&](double a, double b) {
-      return std::abs(a - b) <= 2 * tolerance * scale;
+      // A summary's field without a reading has no mean.
+      return (std::isnan(a) && std::isnan(b)) ||
+             std::abs(a - b) <= 2 * tolerance * scale;
     });
   };
   return std::ranges::equal(before.estimates, now.estimates, same);

@@ -28,6 +28,15 @@ uint64_t DimensionOf(const v1::ClusterStatus& status) {
   return dimension;
 }
 
+// JavaScript would reorder the keys of `fields` that look like numbers.
+std::vector<std::string> FieldNamesOf(const Observer::StatusPtr& status) {
+  std::vector<std::string> names;
+  if (!status) return names;
+  for (const v1::FieldSummary& field : status->fields())
+    names.push_back(field.name());
+  return names;
+}
+
 }  // namespace
 
 Recorder::Recorder(Observer& observer)
@@ -52,6 +61,7 @@ net::Json Recorder::Look(const History::Query& query) {
   mutex_.unlock();
   return {{"status", status ? ShortStatusJson(*status) : net::Json()},
           {"dimension", status ? DimensionOf(*status) : 0},
+          {"field_names", FieldNamesOf(status)},
           {"history", std::move(history)}};
 }
 

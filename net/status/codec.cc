@@ -97,6 +97,23 @@ void MoveLinks(const config::Cluster& cluster, v1::ClusterStatus& status) {
   for (v1::AgentStatus& agent : *status.mutable_agents()) agent.clear_links();
 }
 
+// The first agent of the largest part that has an estimate. A summary's are not
+// all compared, so there it is the one with the newest answer.
+const v1::AgentStatus* Spokesman(const v1::ClusterStatus& status) {
+  const auto rank = [](const v1::AgentStatus& agent) {
+    const v1::Answer& answer = agent.answer();
+    return std::pair(!agent.estimate().empty(),
+                     answer.fields().empty() ? 0 : answer.sequence());
+  };
+  const v1::AgentStatus* best = nullptr;
+  for (const v1::AgentStatus& agent : status.agents()) {
+    if (agent.up() && agent.part() == 0 &&
+        (best == nullptr || rank(agent) > rank(*best)))
+      best = &agent;
+  }
+  return best;
+}
+
 void Summarize(v1::ClusterStatus& status) {
   for (const v1::AgentStatus& agent : status.agents()) {
     status.set_rounds(std::max(status.rounds(), agent.rounds()));
@@ -104,7 +121,10 @@ void Summarize(v1::ClusterStatus& status) {
     if (agent.has_optimality()) {
       status.set_optimality(std::max(status.optimality(), agent.optimality()));
     }
-    if (status.members() != 0) continue;
+  }
+  if (const v1::AgentStatus* spokesman = Spokesman(status)) {
+    const v1::AgentStatus& agent = *spokesman;
+    *status.mutable_fields() = agent.answer().fields();
     status.set_members(agent.members());
     if (agent.has_schema()) *status.mutable_schema() = agent.schema();
     *status.mutable_estimate() = agent.estimate();
@@ -238,7 +258,10 @@ void Truncate(v1::AgentStatus& status, size_t most) {
 void Truncate(v1::ClusterStatus& status, size_t most) {
   CutTo(most, status.mutable_estimate());
   CutTo(most, status.mutable_sum());
-  for (v1::AgentStatus& agent : *status.mutable_agents()) Truncate(agent, most);
+  for (v1::AgentStatus& agent : *status.mutable_agents()) {
+    Truncate(agent, most);
+    if (most > 0 && agent.has_answer()) agent.mutable_answer()->clear_fields();
+  }
 }
 
 v1::State EncodeState(State state) {

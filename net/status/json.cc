@@ -6,6 +6,7 @@
 #include "config/fault_values.h"
 #include "config/text/values.h"
 #include "net/status/codec.h"
+#include "net/status/fields.h"
 #include "net/status/schema.h"
 #include "nlohmann/json.hpp"
 
@@ -65,6 +66,7 @@ Json AgentJson(const v1::AgentStatus& agent) {
   out["starved"] = agent.starved();
   if (!agent.refused().empty()) out["refused"] = NonZeroCounts(agent.refused());
   if (!agent.ratio().empty()) out["ratio"] = JsonList(agent.ratio());
+  if (!agent.readings().empty()) out["readings"] = ReadingsJson(agent);
   // Version 0.1 knows none of the rest.
   if (agent.state() == v1::STATE_UNSPECIFIED) return out;
   out["state"] = StateName(agent.state());
@@ -113,6 +115,7 @@ Json ToJson(const v1::Answer& answer) {
               {"age_seconds", answer.age_seconds()}};
   if (answer.has_schema())
     AddSchema(answer.schema(), answer.values_size(), out);
+  if (!answer.fields().empty()) out["fields"] = FieldsJson(answer.fields());
   if (!answer.sum().empty()) out["sum"] = JsonList(answer.sum());
   AddDispatch(answer, out);
   return out;
@@ -132,6 +135,7 @@ Json ToJson(const v1::ClusterStatus& status) {
   if (status.has_schema()) {
     AddSchema(status.schema(), status.estimate_size(), out);
   }
+  if (!status.fields().empty()) out["fields"] = FieldsJson(status.fields());
   if (!status.sum().empty()) out["sum"] = JsonList(status.sum());
   AddBalance(status, out);
   if (status.has_objective()) out["objective"] = status.objective();

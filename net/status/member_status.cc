@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "net/status/codec.h"
+#include "net/status/fields.h"
 #include "net/status/schema.h"
 
 namespace pushsum::net {
@@ -44,6 +45,8 @@ v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
   if (answer.readout.schema) {
     *out.mutable_schema() = EncodeSchema(*answer.readout.schema);
   }
+  BlankEmptyFields(answer.fields, *out.mutable_values());
+  EncodeFields(answer.fields, *out.mutable_fields());
   out.set_members(answer.members->size());
   // Skipping the search keeps a large simulation's report linear in its size.
   if (status.state != State::kConverged) {
@@ -67,7 +70,10 @@ v1::AgentStatus EncodeMember(const Member& member, const AgentNames& names,
   out.set_state(EncodeState(status.state));
   out.set_reason(status.reason);
   out.set_waiting_seconds(Seconds(member.waiting(now)));
-  if (member.answer()) *out.mutable_answer() = EncodeAnswer(member, names, now);
+  if (member.answer()) {
+    *out.mutable_answer() = EncodeAnswer(member, names, now);
+    BlankEmptyFields(member.answer()->fields, *out.mutable_estimate());
+  }
   if (const Trees::Place* place = member.place()) {
     out.set_up_parent(names.Of(place->up_parent));
     out.set_down_parent(names.Of(place->down_parent));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "config/text/values.h"
 #include "net/numbers.h"
 #include "net/status/codec.h"
 #include "prometheus/text_serializer.h"
@@ -68,6 +69,39 @@ void ExposeCoordinates(std::string_view name, const char* help,
   for (size_t c = 0; c < std::min(values.size(), kExportedCoordinates); ++c) {
     out.Add(name, help, values[c], {{"coordinate", absl::StrCat(c)}});
   }
+}
+
+void ExposeField(const v1::FieldSummary& field, Exposition& out) {
+  const MetricLabels::value_type name = {"field", field.name()};
+  out.Add("field_readings", "The readings of a field that count.",
+          field.count(), {name});
+  if (field.count() == 0) return;
+  for (const auto& [statistic, value] : {std::pair("sum", field.sum()),
+                                         {"mean", field.mean()},
+                                         {"min", field.min()},
+                                         {"max", field.max()},
+                                         {"stddev", field.stddev()}}) {
+    out.Add("field_value", "A statistic of a field's readings.", value,
+            {name, {"statistic", statistic}});
+  }
+  for (const v1::FieldSummary::Quantile& quantile : field.quantiles()) {
+    out.Add("field_quantile", "A quantile of a field's readings.",
+            quantile.value(),
+            {name, {"level", config::FormatNumber(quantile.level())}});
+  }
+  for (const auto& [extreme, holder] :
+       {std::pair("min", field.min_agent()), {"max", field.max_agent()}}) {
+    out.Add("field_holder", "1 for the agent that holds an extreme.", 1,
+            {name, {"extreme", extreme}, {"holder", holder}});
+  }
+}
+
+void ExposeReading(const v1::ReadingStatus& reading, Exposition& out) {
+  const MetricLabels field = {{"field", reading.field()}};
+  out.Add("reading_counts", "1 if it has a reading that has not expired.",
+          reading.counts(), field);
+  out.Add("readings_refused_total", "Readings refused as out of range.",
+          reading.refused(), field);
 }
 
 void ExposeProof(const v1::AgentStatus& status, Exposition& out) {
@@ -156,6 +190,8 @@ std::string FormatMetrics(const v1::AgentStatus& status) {
           !status.failure().empty());
   ExposeAnswer(status, out);
   ExposeProof(status, out);
+  for (const auto& field : status.answer().fields()) ExposeField(field, out);
+  for (const auto& reading : status.readings()) ExposeReading(reading, out);
   if (status.has_allocation()) {
     out.Add("allocation", "Its own output in a dispatch.", status.allocation());
   }
@@ -179,6 +215,7 @@ std::string FormatMetrics(const v1::ClusterStatus& status) {
           status.spread());
   out.Add("tolerance_ratio", "The task's tolerance.", status.tolerance());
   ExposeAnswer(status, out);
+  for (const auto& field : status.fields()) ExposeField(field, out);
   double longest_wait = 0;
   for (const v1::AgentStatus& agent : status.agents()) {
     longest_wait = std::max(longest_wait, agent.waiting_seconds());

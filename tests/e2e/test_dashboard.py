@@ -302,3 +302,23 @@ def test_agents_lie_apart_and_within_the_picture(lone_coordinator, visit, size, 
         assert diameter >= 5
         assert left <= x <= left + width - diameter and top <= y <= top + height - diameter
         assert all(abs(complex(x - u, y - v)) >= 0.95 * diameter for u, v, _, _ in discs[:i])
+
+
+def test_a_summary_shows_its_fields_by_name_and_as_text(visit, up, tmp_path):
+    odd = "<img src=x onerror=alert(1)>"
+    cluster = up(write_cluster(
+        tmp_path / "rooms.yaml", topology={"kind": "ring"},
+        agents=[{"id": "north", "input": {odd: 21.5}}, {"id": "south", "input": {odd: 19}}],
+        task={"kind": "summary", "fields": {odd: {"quantiles": [0.9]}, "2": {}}}))
+    page = visit(cluster)
+
+    def rows():
+        return page.all("#fields tr", r"[...e.cells].map((c) => c.textContent.replace("
+                                      r"/[\u2068\u2069]/g, ''))")
+
+    eventually(lambda: rows() == [
+        [odd, "2", "20.25", "19 (south)", "21.5 (north)", "1.25", "40.5", "90%: 21.25"],
+        ["2", "0", *"––––––"]])
+    assert page.all("#coordinate option")[1] == "mean 2" and not page.all("main img")
+    cluster.run("set", "south", "2=7")
+    eventually(lambda: rows()[1][:3] == ["2", "1", "7"])

@@ -66,7 +66,7 @@ def test_open_streams_are_limited_and_do_not_keep_an_agent_from_stopping(trio):
 def test_bad_inputs_change_nothing(trio):
     assert "have 1 number, not 2" in trio.run("set", "a0", 1, 2, code=2).stderr
     assert "did you mean" in trio.run("set", "a11", 1, code=2).stderr
-    assert "standard input:2" in trio.run("set", "a0", "-", input="0.001\nx\n9\n", code=2).stderr
+    assert "standard input:2" in trio.run("set", "a0", "-", input="9\nx\n0.001\n", code=2).stderr
     wrong = trio.run("set", "a0", 1, "--address", trio.agents["a1"]["address"], code=2)
     assert "is agent 'a1'" in wrong.stderr
     assert "not a usable input" in grpcurl(trio.agents["a0"]["address"],

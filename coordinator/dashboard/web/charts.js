@@ -1,7 +1,7 @@
 // The charts of estimates, raw ratios, spread and objective.
 
 import {byId, html, keyedChildren, setText} from './dom.js';
-import {count, number} from './format.js';
+import {count, number, shortened} from './format.js';
 import {drawPlot} from './plot.js';
 import {linearScale, logScale, timeScale} from './scale.js';
 
@@ -78,7 +78,7 @@ function ratioSpread({ratios}) {
 }
 
 /** @type {(scene: Scene, traced: string[]) => void} */
-function showCaptions({status, dimension}, traced) {
+function showCaptions({status, dimension, fieldNames}, traced) {
   setText(byId('traced'), traced.length < status.agents.length
     ? `${traced.length} of ${count(status.agents.length)} agents` : 'what each agent serves');
   byId('optimality-key').hidden = status.optimality === undefined;
@@ -86,11 +86,11 @@ function showCaptions({status, dimension}, traced) {
   const gossips = status.agents.some((agent) => agent.ratio);
   byId('ratios').hidden = byId('ratios-key').hidden = !gossips;
   byId('objective').hidden = status.objective === undefined;
-  coordinate.hidden = dimension <= 1;
+  coordinate.hidden = dimension <= 1 && fieldNames.length === 0;
   keyedChildren(coordinate, status.estimate.map((_, i) => String(i)), () => html('option'))
       .forEach((option, i) => {
         option.setAttribute('value', String(i));
-        setText(option, `coordinate ${i}`);
+        setText(option, fieldNames[i] ? `mean ${shortened(fieldNames[i], 24)}` : `coordinate ${i}`);
       });
 }
 

@@ -12,15 +12,17 @@ export function number(value, digits) {
 }
 
 /**
- * @param {number[]} values The first coordinates.
+ * @param {(number | null)[]} values The first coordinates; null for a field with no reading.
  * @param {number} dimension How many there are in all.
  * @param {number} digits For a single number; a longer vector gets fewer.
  */
 export function vector(values, dimension, digits) {
   if (values.length === 0) return '–';
-  if (dimension <= 1) return number(values[0], digits);
+  /** @type {(value: number | null, most: number) => string} */
+  const show = (value, most) => value === null ? '–' : number(value, most);
+  if (dimension <= 1) return show(values[0], digits);
   const shown = values.slice(0, dimension > 3 ? 2 : 3);
-  const texts = shown.map((value) => number(value, Math.min(digits, 6)));
+  const texts = shown.map((value) => show(value, Math.min(digits, 6)));
   return texts.concat(dimension > shown.length ? ['…'] : []).join(', ');
 }
 

@@ -4,6 +4,7 @@ import {Feed, fetchFaults} from './api.js';
 import {chosenCoordinate, showCharts} from './charts.js';
 import {byId} from './dom.js';
 import {FaultForm} from './fault_form.js';
+import {showFields} from './fields.js';
 import {Graph} from './graph.js';
 import {showInspector} from './inspector.js';
 import {showLost, showSummary} from './summary.js';
@@ -25,6 +26,7 @@ function draw() {
   if (scene) {
     // Text first: it decides how much room the drawings have.
     showSummary(scene);
+    showFields(scene);
     showInspector(scene);
     form.show(scene);
     showTables(scene);
@@ -49,9 +51,9 @@ function choose(choice) {
 function takeView(view) {
   lostSince = view ? null : lostSince || new Date();
   if (view && view.status) {
-    const {status, dimension, controls} = view;
+    const {status, dimension, field_names: fieldNames, controls} = view;
     const earlier = scene || {proxied: new Map(), proxyTrouble: '', choice: {}};
-    scene = {...earlier, status, dimension, controls};
+    scene = {...earlier, status, dimension, fieldNames, controls};
   }
   draw();
 }

@@ -46,7 +46,8 @@ function figuresOf({status, dimension}) {
   const answer = latestAnswer(status);
   const {name, values, doubt} = headlineOf(status, answer);
   const up = status.agents.filter((agent) => agent.up).length;
-  const figures = [[
+  // A summary has a table in place of the main figure.
+  const figures = status.fields ? [] : [[
     dimension > 1 ? `${name} (${count(dimension)} numbers)` : name,
     vector(values, dimension, digitsBeyond(doubt)),
   ]];

@@ -2,6 +2,7 @@
 
 import {byId, html, keyAt, keyedChildren, setClasses, setText} from './dom.js';
 import {age, count, percent, vector} from './format.js';
+import {describeReadings} from './fields.js';
 import {agentHealth, isBroken, linkKey, linkName, linkState, touches} from './health.js';
 
 const MOST_ROWS = 250;
@@ -45,8 +46,10 @@ function showRows(id, rows, selected, note) {
 /** @type {(agent: Agent, scene: Scene) => Row} */
 function agentRow(agent, scene) {
   const {kind, word, well} = agentHealth(agent);
+  const served = agent.readings
+    ? describeReadings(agent.readings) : vector(agent.estimate, scene.dimension, 12);
   const figures = agent.up
-    ? [count(agent.members), count(agent.rounds || 0), vector(agent.estimate, scene.dimension, 12)]
+    ? [count(agent.members), count(agent.rounds || 0), served]
     : ['–', '–', '–'];
   const proved = agent.answer
     ? [vector(agent.answer.values, scene.dimension, 12), age(agent.answer.age_seconds)]
@@ -80,6 +83,7 @@ export function listenToTables(choose) {
 /** @param {Scene} scene */
 export function showTables(scene) {
   const {status, choice} = scene;
+  setText(byId('served'), status.agents.some((agent) => agent.readings) ? 'readings' : 'estimate');
   showRows('agents', status.agents.map((agent) => agentRow(agent, scene)), choice.agent, '');
   const links = status.links.filter((link) => !choice.agent || touches(link, choice.agent));
   showRows('links', links.map((link) => linkRow(link, scene)), choice.link,

@@ -10,6 +10,19 @@ interface Answer {
   age_seconds: number;
 }
 
+/** A summary's statistics of one field. All but the count are null while that is 0. */
+interface Field {
+  count: number;
+  sum: number | null;
+  mean: number | null;
+  min: number | null;
+  max: number | null;
+  stddev: number | null;
+  quantiles: Record<string, number> | null;
+  min_agent: string | null;
+  max_agent: string | null;
+}
+
 interface Agent {
   id: string;
   up: boolean;
@@ -28,6 +41,7 @@ interface Agent {
   state?: State;
   reason?: string;
   answer?: Answer | null;
+  readings?: Record<string, {counts: boolean, refused: number}>;
   up_parent?: string | null;
   down_parent?: string | null;
 }
@@ -57,6 +71,7 @@ interface Status {
   estimate: number[];
   objective?: number;
   optimality?: number;
+  fields?: Record<string, Field>;
   agents: Agent[];
   links: Link[];
 }
@@ -85,6 +100,7 @@ interface Controls {
 interface View {
   status: Status | null;
   dimension: number;
+  field_names: string[];
   history: {id: string, agents: string[], kept: number[], samples: Sample[]};
   controls: Controls;
 }
@@ -112,6 +128,8 @@ interface Choice {
 interface Scene {
   status: Status;
   dimension: number;
+  /** A summary's, in the order of its coordinates. */
+  fieldNames: string[];
   controls: Controls;
   /** By each link's key. */
   proxied: Map<string, ProxyLink>;
