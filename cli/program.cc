@@ -17,8 +17,9 @@ int Main(int argc, char** argv) {
   net::AdoptGrpcLog();
   return RunProgram(info, argc, argv, [](Command& program) {
     for (const auto add :
-         {AddInit, AddCheck, AddRun, AddUp, AddStatus, AddWatch, AddWait,
-          AddAnswer, AddSet, AddFault, AddReload, AddHealth, AddSim, AddPredict,
+         {AddInit,  AddCheck,   AddRun,    AddUp,      AddStatus,
+          AddWatch, AddWait,    AddAnswer, AddSet,     AddMqtt,
+          AddFault, AddReload,  AddHealth, AddSim,     AddPredict,
           AddChaos, AddAnalyze, AddReport, AddCompose, AddCerts}) {
       add(program);
     }

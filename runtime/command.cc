@@ -143,6 +143,15 @@ void Command::Option(const std::string& spelling,
       ->allow_extra_args(false);
 }
 
+void Command::Repeated(const std::string& spelling,
+                       std::vector<std::string>& values,
+                       const std::string& help) {
+  const auto [names, placeholder] = SplitSpelling(spelling);
+  app_->add_option(names, values, help)
+      ->type_name(placeholder)
+      ->allow_extra_args(false);
+}
+
 void Command::Parsed(const std::string& spelling,
                      std::function<absl::Status(std::string_view)> parse,
                      const std::string& help,

@@ -49,6 +49,9 @@ class Command {
   // A list with commas between its items; the option may be repeated.
   void Option(const std::string& spelling, std::vector<std::string>& values,
               const std::string& help);
+  // An option that may be repeated, and whose values may hold commas.
+  void Repeated(const std::string& spelling, std::vector<std::string>& values,
+                const std::string& help);
   // Any other kind of value.
   void Parsed(const std::string& spelling,
               std::function<absl::Status(std::string_view)> parse,

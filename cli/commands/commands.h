@@ -16,6 +16,7 @@ void AddWatch(Command& program);
 void AddWait(Command& program);
 void AddAnswer(Command& program);
 void AddSet(Command& program);
+void AddMqtt(Command& program);
 void AddFault(Command& program);
 void AddReload(Command& program);
 void AddHealth(Command& program);
