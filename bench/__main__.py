@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
-from bench import answers, core, daemons, learning, network, transport
+from bench import answers, core, daemons, learning, network, sensors, transport
 from bench.measure import Row
 
 BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
@@ -18,7 +18,7 @@ BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
     "logistic": learning.logistic, "wide": learning.wide, "svm": learning.svm,
     "rows": learning.growth, "rest": daemons.rest, "start": daemons.start,
     "large": daemons.large, "scale": core.scale, "growth": core.growth, "healing": core.healing,
-    **network.BENCHMARKS}
+    "summary": sensors.summary, **network.BENCHMARKS}
 
 
 def figure(value: float, unit: str) -> str:
