@@ -45,8 +45,8 @@ class NewtonStage final : public Stage {
     x_ = trial_;
     fit_.progress.x.assign(x_.begin(), x_.end());
     fit_.progress.objective = model.objective;
-    std::optional<Step> step = StepOf(model);
-    if (step) step_ = *std::move(step);
+    const std::optional<Step> step = StepOf(model);
+    if (step) step_ = *step;
     fit_.progress.outcome = step ? Judge(model) : Outcome::kNoProof;
     if (fit_.progress.outcome != Outcome::kUnderWay) return std::nullopt;
     // Huber's loss has no curvature at an outlier. Lending it some makes the
