@@ -12,8 +12,8 @@
 namespace pushsum {
 namespace {
 
-Message Push(uint64_t round, const std::vector<double>& high,
-             const std::vector<double>& low) {
+Message RoundWith(uint64_t round, const std::vector<double>& high,
+                  const std::vector<double>& low) {
   return {{.incarnation = 7, .round = round}, {high, low}, {}};
 }
 
@@ -21,9 +21,10 @@ TEST(Agent, KeepsTheHighestRoundOfALink) {
   Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
   const std::vector<double> zero(3);
   Agent& agent = pair.agent(0);
-  EXPECT_EQ(agent.Receive(0, Push(2, {12, 2, 2}, zero)), Receipt::kApplied);
-  EXPECT_EQ(agent.Receive(0, Push(2, {12, 2, 2}, zero)), Receipt::kLate);
-  EXPECT_EQ(agent.Receive(0, Push(1, {5, 1, 1}, zero)), Receipt::kLate);
+  EXPECT_EQ(agent.Receive(0, RoundWith(2, {12, 2, 2}, zero)),
+            Receipt::kApplied);
+  EXPECT_EQ(agent.Receive(0, RoundWith(2, {12, 2, 2}, zero)), Receipt::kLate);
+  EXPECT_EQ(agent.Receive(0, RoundWith(1, {5, 1, 1}, zero)), Receipt::kLate);
   EXPECT_EQ(agent.mass().received(0).high[0], 12);
 }
 
@@ -31,27 +32,31 @@ TEST(Agent, RefusesImpossibleSumsAndChangesNothing) {
   Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
   const std::vector<double> zero(3);
   Agent& agent = pair.agent(0);
-  ASSERT_EQ(agent.Receive(0, Push(1, {5, 1, 1}, zero)), Receipt::kApplied);
-  EXPECT_EQ(agent.Receive(0, Push(9, {5, 1}, {0, 0})), Receipt::kWrongSize);
-  EXPECT_EQ(agent.Receive(0, Push(9, {5, 1, 1}, {0})), Receipt::kWrongSize);
+  ASSERT_EQ(agent.Receive(0, RoundWith(1, {5, 1, 1}, zero)), Receipt::kApplied);
+  EXPECT_EQ(agent.Receive(0, RoundWith(9, {5, 1}, {0, 0})),
+            Receipt::kWrongSize);
+  EXPECT_EQ(agent.Receive(0, RoundWith(9, {5, 1, 1}, {0})),
+            Receipt::kWrongSize);
   for (double bad : {std::nan(""), HUGE_VAL, -HUGE_VAL, 1e308}) {
     for (size_t c = 0; c < 3; ++c) {
       std::vector<double> sums = {5, 2, 2};
       sums[c] = bad;
-      EXPECT_EQ(agent.Receive(0, Push(9, sums, zero)), Receipt::kNotFinite);
-      EXPECT_EQ(agent.Receive(0, Push(9, {5, 2, 2}, sums)),
+      EXPECT_EQ(agent.Receive(0, RoundWith(9, sums, zero)),
+                Receipt::kNotFinite);
+      EXPECT_EQ(agent.Receive(0, RoundWith(9, {5, 2, 2}, sums)),
                 Receipt::kNotFinite);
     }
   }
-  EXPECT_EQ(agent.Receive(0, Push(9, {5, 1, 0.5}, zero)), Receipt::kNotFinite);
-  EXPECT_EQ(agent.Receive(0, Push(2, {6, 2, 2}, zero)), Receipt::kApplied);
+  EXPECT_EQ(agent.Receive(0, RoundWith(9, {5, 1, 0.5}, zero)),
+            Receipt::kNotFinite);
+  EXPECT_EQ(agent.Receive(0, RoundWith(2, {6, 2, 2}, zero)), Receipt::kApplied);
 }
 
 TEST(Agent, RefusesALinkThatItDoesNotHave) {
   Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
   const std::vector<double> zero(3);
   for (const size_t link : {size_t{1}, SIZE_MAX}) {
-    EXPECT_EQ(pair.agent(0).Receive(link, Push(1, {5, 1, 1}, zero)),
+    EXPECT_EQ(pair.agent(0).Receive(link, RoundWith(1, {5, 1, 1}, zero)),
               Receipt::kNoSuchLink);
   }
   EXPECT_EQ(pair.agent(0).links()[0].received, 0);
@@ -60,8 +65,8 @@ TEST(Agent, RefusesALinkThatItDoesNotHave) {
 TEST(Agent, ReceivesSeveralArrivalsInTurn) {
   Circle pair({0, 0}, RingLinks(2), Circle::Fixed());
   const std::vector<double> zero(3);
-  const StoredMessage early(Push(1, {5, 1, 1}, zero));
-  const StoredMessage late(Push(2, {12, 2, 2}, zero));
+  const StoredMessage early(RoundWith(1, {5, 1, 1}, zero));
+  const StoredMessage late(RoundWith(2, {12, 2, 2}, zero));
   const Arrival arrivals[] = {{3, &early}, {0, &late}, {0, &early}};
   pair.agent(0).Receive(arrivals);
   EXPECT_EQ(pair.agent(0).mass().received(0).high[0], 12);
