@@ -21,7 +21,7 @@ constexpr double kBrake = 0.3;
 
 // A trial moves the estimate by this many tolerances.
 constexpr double kTrialTolerances = 1e4;
-constexpr size_t kMostTrials = 3;
+constexpr size_t kMostFailedTrials = 3;
 
 // A point well inside the set, from which every direction is open.
 std::vector<double> RandomPointIn(const FeasibleSet& set,
@@ -52,11 +52,13 @@ GradientTracking::GradientTracking(std::shared_ptr<Cost> cost,
     : ModelConsensus(std::move(cost), options, options.dimension + 1),
       curvature_(options.dimension) {}
 
+double GradientTracking::TrialReach() const {
+  return std::min(kTrialTolerances * options().tolerance, 10.0) * scale();
+}
+
 void GradientTracking::BeginTrial() {
-  ++trials_;
   on_trial_ = estimate();
-  const double reach =
-      std::min(kTrialTolerances * options().tolerance, 10.0) * scale();
+  const double reach = TrialReach();
   std::vector<double> x = estimate();
   const std::vector<double> goal = RandomPointIn(regularizer().set, x, reach);
   const double distance = MaxNorm(Difference(goal, x));
@@ -68,7 +70,7 @@ void GradientTracking::Restart() {
   if (error() < 1 && error() <= 10 * options().tolerance) {
     BeginTrial();
   } else {
-    trials_ = 0;
+    failed_trials_ = 0;
     on_trial_.clear();
   }
   settled_sweeps_ = 0;
@@ -188,7 +190,7 @@ bool GradientTracking::trusted() const {
   // Among many minimizers it does not come back, but a compact set still bounds
   // how much lower the objective can be.
   const FeasibleSet& set = regularizer().set;
-  return trials_ >= 2 && set.compact() &&
+  return failed_trials_ > 0 && set.compact() &&
          2 * set.Reach(dimension()) * residual <=
              options().tolerance *
                  std::abs(mean_cost() + regularizer().Penalty(estimate()));
@@ -196,11 +198,18 @@ bool GradientTracking::trusted() const {
 
 void GradientTracking::Sweep() {
   ModelConsensus::Sweep();
-  if (satisfied()) trials_ = std::min(trials_, kMostTrials - 1);
+  if (satisfied()) failed_trials_ = std::min<size_t>(failed_trials_, 1);
   const bool unproved = error() <= options().tolerance / 2 && !trusted();
   settled_sweeps_ = unproved ? settled_sweeps_ + 1 : 0;
   if (settled_sweeps_ < patience()) return;
-  if (trials_ >= kMostTrials) return Fail(Failure::kNoMinimum);
+  // An estimate that has gone far further than the trial put it has followed a
+  // change of input or of members, which says nothing against the method.
+  const bool same_problem =
+      !on_trial_.empty() &&
+      MaxNorm(Difference(estimate(), on_trial_)) <= 10 * TrialReach();
+  failed_trials_ = same_problem ? failed_trials_ + 1 : 0;
+  settled_sweeps_ = 0;
+  if (failed_trials_ >= kMostFailedTrials) return Fail(Failure::kNoMinimum);
   RestartEveryone();
 }
 

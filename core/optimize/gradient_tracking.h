@@ -52,6 +52,7 @@ class GradientTracking final : public ModelConsensus {
   bool PenaltyBoundsError() const {
     return regularizer().l2 > 0 && !regularizer().intercept;
   }
+  double TrialReach() const;
   void BeginTrial();
 
   // Whether the cost has just bent too sharply for the curvature to be stable.
@@ -68,7 +69,7 @@ class GradientTracking final : public ModelConsensus {
   uint64_t models_ = 0;
 
   size_t settled_sweeps_ = 0;
-  size_t trials_ = 0;
+  size_t failed_trials_ = 0;
   std::vector<double> on_trial_;  // Where the estimate must come back to.
 
   double probe_ = 0;  // Its mean when it last moved, and that sweep.
