@@ -30,7 +30,8 @@ FOLDERS = {
     "agentd": Folder("net", "input ."),
     "proxy": Folder("net"),
     "coordinator": Folder("net"),
-    "cli": Folder("net analysis", "output client mqtt certs compose launch report model commands ."),
+    "cli": Folder("net analysis",
+                  "output client mqtt certs compose launch report model commands ."),
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*["<](.+?)[">]')
