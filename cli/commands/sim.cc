@@ -195,21 +195,24 @@ absl::Status Simulate(const SimFlags& flags) {
                  "membership is fixed, as no more than %zu agents can heal\n",
                  kMaxHealingAgents);
   }
-  sim::LockStep sim(
+  auto sim = std::make_unique<sim::LockStep>(
       cluster, std::move(tasks),
-      {.seed = flags.seed, .threads = std::min<size_t>(flags.threads, 256)});
-  PUSHSUM_RETURN_IF_ERROR(Advance(sim, cluster, flags));
+      sim::LockStepOptions{.seed = flags.seed,
+                           .threads = std::min<size_t>(flags.threads, 256)});
+  PUSHSUM_RETURN_IF_ERROR(Advance(*sim, cluster, flags));
 
-  const v1::ClusterStatus status = StatusOf(sim, cluster);
+  const v1::ClusterStatus status = StatusOf(*sim, cluster);
   if (cluster.protocol.mixing == MixingKind::kTree && !flags.result.json) {
-    const analysis::TreeShape trees = analysis::FollowedTrees(cluster, sim);
+    const analysis::TreeShape trees = analysis::FollowedTrees(cluster, *sim);
     Print("tree: " + DescribeTrees(cluster, trees) + "\n\n" +
           TreeTable(cluster, trees) + "\n");
   }
+  // The result of a large cluster needs the memory.
+  const uint64_t rounds = std::exchange(sim, nullptr)->rounds();
   PUSHSUM_RETURN_IF_ERROR(ShowResult(status, flags.result));
   if (flags.rounds || status.state() == v1::STATE_CONVERGED)
     return absl::OkStatus();
-  return NotConverged(status, Counted(sim.rounds(), "round"));
+  return NotConverged(status, Counted(rounds, "round"));
 }
 
 }  // namespace

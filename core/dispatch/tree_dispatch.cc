@@ -5,12 +5,16 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/input.h"
 #include "core/status_macros.h"
 
 namespace pushsum {
 namespace {
+
+// As for the numbers of a cluster file.
+constexpr double kLargestDemand = 1e50;
 
 // The sums of a survey and of a trial. A turnover adds up the sizes of demands
 // and outputs, and is what their rounding is relative to.
@@ -73,7 +77,10 @@ TreeDispatch::TreeDispatch(std::span<const Unit> units, double demand,
       tolerance_(tolerance) {}
 
 absl::Status TreeDispatch::CheckInput(std::span<const double> input) const {
-  return pushsum::CheckInput(input, 1);
+  PUSHSUM_RETURN_IF_ERROR(pushsum::CheckInput(input, 1));
+  if (std::abs(input[0]) < kLargestDemand) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("a demand must be smaller in size than ", kLargestDemand));
 }
 
 absl::Status TreeDispatch::SetInput(std::span<const double> input) {
@@ -218,6 +225,12 @@ std::optional<Answer> TreeDispatch::Adopt(const Payload& payload) {
   readout.objective = numbers[kClearedCost];
   readout.supply = numbers[kClearedSupply];
   readout.demand = numbers[kClearedDemand];
+  // The price is exact, so all that is left to measure is the balance.
+  const double imbalance = std::abs(*readout.supply - *readout.demand);
+  readout.optimality = imbalance == 0
+                           ? 0
+                           : imbalance / std::max(std::abs(*readout.supply),
+                                                  std::abs(*readout.demand));
   readout.allocations = TrialOutputs();
   DoubleDouble allocation;
   for (const double output : readout.allocations) {

@@ -1,6 +1,8 @@
 #include "core/mixing/gossip.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <utility>
 
 #include "core/random.h"
@@ -22,6 +24,15 @@ enum Instruction : uint8_t { kConfirm, kTryLater };
 
 // About how many pulses a change takes to cross a graph that mixes quickly.
 constexpr uint64_t kPulsesForAChange = 4;
+
+uint64_t ToWord(std::optional<double> number) {
+  return std::bit_cast<uint64_t>(number.value_or(std::nan("")));
+}
+
+std::optional<double> FromWord(uint64_t word) {
+  const auto number = std::bit_cast<double>(word);
+  return std::isfinite(number) ? std::optional(number) : std::nullopt;
+}
 
 }  // namespace
 
@@ -179,7 +190,14 @@ Mixing::Conclusion Gossip::Conclude(Payload sum) {
   }
   sum.numbers.erase(sum.numbers.begin() + kAnswerRows * d,
                     sum.numbers.end() - 1);
-  return {.is_answer = true, .payload = {{}, std::move(sum.numbers)}};
+  // The objective and its bound belong to the root's point, so they go with it.
+  std::vector<uint64_t> measures;
+  if (average_ == nullptr) {
+    measures = {ToWord(contributed_readout_.objective),
+                ToWord(contributed_readout_.optimality)};
+  }
+  return {.is_answer = true,
+          .payload = {std::move(measures), std::move(sum.numbers)}};
 }
 
 void Gossip::Follow(const Payload& instruction) {
@@ -199,6 +217,10 @@ std::optional<Answer> Gossip::Adopt(const Payload& payload) {
   answer.values = row(kValueRow);
   if (average_ != nullptr) answer.total_weight = payload.numbers.back();
   answer.readout = contributed_readout_;
+  if (payload.words.size() == 2) {
+    answer.readout.objective = FromWord(payload.words[0]);
+    answer.readout.optimality = FromWord(payload.words[1]);
+  }
   if (average_ != nullptr) answer.readout.has_estimate = true;
   if (answer.total_weight == 0) answer.readout = Average::NoInputAnywhere();
   answered_window_ = contributed_window_;
@@ -238,6 +260,9 @@ void Gossip::Serve(const Answer* answer, Report& report) const {
   report.estimate = within ? report.ratio : answer->values;
   report.readout.allocation = within ? task().Read(agent_.mass()).allocation
                                      : answer->readout.allocation;
+  if (within) return;
+  report.readout.objective = answer->readout.objective;
+  report.readout.optimality = answer->readout.optimality;
 }
 
 }  // namespace pushsum

@@ -41,7 +41,7 @@ def test_every_daemon_passes_promtool_and_tells_the_truth(up, tmp_path):
     assert agent.values("agent_answer_sequence")[0] >= 1
     assert 0 < agent.values("agent_answer_age_seconds")[0] < 150
     assert agent.values("agent_link_missed_total", sender=plain)[0] > 0
-    assert agent.values("agent_refused_total") == [0] * 8
+    assert agent.values("agent_refused_total") == [0] * 10
     assert "# TYPE pushsum_agent_rounds_total counter" in agent.text
 
     assert proxy.values("proxy_dropped_total", sender=odd) == [0]
