@@ -174,7 +174,7 @@ def program_using(root):
     dump = subprocess.run(
         ["clang++-16", "-std=c++20", "-fsyntax-only", "-I", root, "-I/usr/include/eigen3",
          "-Xclang", "-ast-dump=json", "-Xclang", "-ast-dump-filter=pushsum", "-x", "c++", "-"],
-        input=includes, stdout=subprocess.PIPE, text=True, check=True).stdout
+        input=includes, stdout=subprocess.PIPE, text=True, check=True, cwd=root).stdout
     writer = Writer()
     # The dump is one JSON object for each `namespace pushsum` block.
     for block in json.loads("[" + dump.replace("\n}\n{", "\n},{") + "]"):
