@@ -39,7 +39,7 @@ std::string AgentNote(const v1::ClusterStatus& status,
 template <typename StatusOrAnswer>
 std::string AllocationCell(const StatusOrAnswer& agent) {
   if (!agent.has_allocation()) return "";
-  const std::string total = absl::StrFormat("%.10g", agent.allocation());
+  std::string total = absl::StrFormat("%.10g", agent.allocation());
   if (agent.allocations_size() < 2) return total;
   return absl::StrCat(total, " from ",
                       FormatVector(net::AsSpan(agent.allocations()), 10, 6,

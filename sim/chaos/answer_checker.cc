@@ -106,7 +106,10 @@ absl::Status AnswerChecker::CheckAnswer(size_t agent,
   const auto [passed, is_new] =
       passed_.try_emplace({answer.epoch, answer.sequence, answer.values});
   // Under fixed membership, new lives can repeat an epoch and a sequence.
-  if (is_new || (member.place() != nullptr && !member.place()->up_parent)) {
+  const bool is_its_root = answer.epoch == member.agent().epoch() &&
+                           member.place() != nullptr &&
+                           !member.place()->up_parent;
+  if (is_new || is_its_root) {
     passed->second.clear();
     std::vector<size_t> members;
     std::vector<Inputs> candidates;

@@ -18,7 +18,7 @@ namespace {
 // Runs one computation by hand. Member i reports to a random earlier one.
 class SummaryTest : public ::testing::Test {
  protected:
-  void Make(std::vector<Field> fields, size_t members,
+  void Make(const std::vector<Field>& fields, size_t members,
             const std::function<double(size_t member)>& reading) {
     std::vector<std::string> ids;
     for (size_t i = 0; i < members; ++i) ids.push_back(std::to_string(i));
@@ -36,6 +36,7 @@ class SummaryTest : public ::testing::Test {
     for (;;) {
       ++cycles_;
       std::vector<Payload> parts;
+      parts.reserve(members_.size());
       for (Summary& member : members_) parts.push_back(*member.Contribute());
       for (size_t i = parts.size() - 1; i > 0; --i) {
         const size_t parent = random_.Below(i);
