@@ -56,7 +56,17 @@ double GradientTracking::TrialReach() const {
   return std::min(kTrialTolerances * options().tolerance, 10.0) * scale();
 }
 
+// An estimate that has gone far further than the trial put it has followed a
+// change of input or of members, which says nothing against the method.
+bool GradientTracking::TrialFailed() const {
+  if (on_trial_.empty()) return false;
+  const double distance = MaxNorm(Difference(estimate(), on_trial_));
+  return distance > options().tolerance * scale() / 2 &&
+         distance <= 10 * TrialReach();
+}
+
 void GradientTracking::BeginTrial() {
+  failed_trials_ = TrialFailed() ? failed_trials_ + 1 : 0;
   on_trial_ = estimate();
   const double reach = TrialReach();
   std::vector<double> x = estimate();
@@ -202,14 +212,8 @@ void GradientTracking::Sweep() {
   const bool unproved = error() <= options().tolerance / 2 && !trusted();
   settled_sweeps_ = unproved ? settled_sweeps_ + 1 : 0;
   if (settled_sweeps_ < patience()) return;
-  // An estimate that has gone far further than the trial put it has followed a
-  // change of input or of members, which says nothing against the method.
-  const bool same_problem =
-      !on_trial_.empty() &&
-      MaxNorm(Difference(estimate(), on_trial_)) <= 10 * TrialReach();
-  failed_trials_ = same_problem ? failed_trials_ + 1 : 0;
-  settled_sweeps_ = 0;
-  if (failed_trials_ >= kMostFailedTrials) return Fail(Failure::kNoMinimum);
+  if (TrialFailed() && failed_trials_ + 1 >= kMostFailedTrials)
+    return Fail(Failure::kNoMinimum);
   RestartEveryone();
 }
 

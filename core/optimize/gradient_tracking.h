@@ -53,6 +53,7 @@ class GradientTracking final : public ModelConsensus {
     return regularizer().l2 > 0 && !regularizer().intercept;
   }
   double TrialReach() const;
+  bool TrialFailed() const;
   void BeginTrial();
 
   // Whether the cost has just bent too sharply for the curvature to be stable.
