@@ -56,13 +56,13 @@ double GradientTracking::TrialReach() const {
   return std::min(kTrialTolerances * options().tolerance, 10.0) * scale();
 }
 
-// An estimate that has gone far further than the trial put it has followed a
-// change of input or of members, which says nothing against the method.
+// Where inputs are live, an estimate that has gone far further than the trial
+// put it has followed a change of input, which says nothing against the method.
 bool GradientTracking::TrialFailed() const {
   if (on_trial_.empty()) return false;
   const double distance = MaxNorm(Difference(estimate(), on_trial_));
   return distance > options().tolerance * scale() / 2 &&
-         distance <= 10 * TrialReach();
+         (input().empty() || distance <= 10 * TrialReach());
 }
 
 void GradientTracking::BeginTrial() {
