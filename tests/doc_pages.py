@@ -8,6 +8,8 @@ on a fence change that:
     sh docker           only the Docker suite runs it
     sh skip             nothing runs it
     LANGUAGE file=NAME  the block is saved as NAME; a .yaml file must pass `pushsum check`
+    LANGUAGE output     the last `sh` block printed this; shown_output.py says how it is compared
+    ... output any=A,B  the same, but the numbers A and B differ from run to run
 
 A block that is just `pushsum up ...` is started in the background for the blocks after it.
 """
@@ -18,13 +20,14 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 
 from default_ports import holding_default_ports
 from harness import BIN, ROOT
 
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.M | re.S)
 
 PRELUDE = r"""
@@ -40,6 +43,9 @@ _start() {
     sleep 0.05
   done
 }
+_output=$(dirname "$0")/output
+_printed=$(dirname "$0")/printed
+_keep_printed() { tail -c "+$((_from + 1))" "$_output" >"$_printed"; }
 _cluster=
 trap _stop EXIT
 """
@@ -68,11 +74,15 @@ def start_cluster(command):
 
 def shell_of(block, docker):
     """The shell text for one block; empty if this suite leaves it out."""
-    unknown = set(block.words) - {"up", "fails", "docker", "skip", "file"}
+    unknown = set(block.words) - {"up", "fails", "docker", "skip", "file", "output", "any"}
     assert not unknown, f"line {block.line}: unknown words {unknown} on the fence"
     if "file" in block.words:
         name = shlex.quote(block.words["file"])
         return f'mkdir -p "$(dirname {name})"\nprintf %s {shlex.quote(block.text)} >{name}\n'
+    if "output" in block.words and not docker:
+        compare = [sys.executable, str(ROOT / "tests" / "shown_output.py"), block.text,
+                   block.words.get("any", "")]
+        return f'{shlex.join(compare)} <"$_printed"\n'
     if block.language != "sh" or "skip" in block.words or ("docker" in block.words) != docker:
         return ""
     if alone := re.fullmatch(r"(pushsum up [^\n&#]*)&?\s*(#.*)?\n", block.text):
@@ -95,6 +105,8 @@ def script_of(page, docker=False):
             # A cluster file may name files that the page shows after it.
             if "file" not in block.words:
                 script, checks = script + "".join(checks), []
+            if block.language == "sh" and "file" not in block.words:
+                shell = f'_from=$(stat -c %s "$_output")\n{shell}_keep_printed\n'
             script += f"echo '== {page.name}:{block.line}'\n{shell}"
         if block.words.get("file", "").endswith(".yaml") and not docker:
             checks.append(f"pushsum check {shlex.quote(block.words['file'])} >/dev/null\n")
@@ -118,7 +130,7 @@ def run_script(script, folder, environment=(), timeout=300):
     (folder / "page.sh").write_text(PRELUDE + script)
     starts_daemons = re.search(r"pushsum up|pushsum-\w+ --|compose .*up", script)
     with holding_default_ports() if starts_daemons else nullcontext(), \
-            open(folder / "output", "w") as output:
+            open(folder / "output", "a") as output:
         shell = subprocess.Popen(
             ["bash", folder / "page.sh"], cwd=folder / "repository", stdin=subprocess.DEVNULL,
             stdout=output, stderr=output, start_new_session=True,
