@@ -5,6 +5,7 @@ on a fence change that:
 
     sh up, sh up=FILE   `pushsum up` runs the demo, or FILE, from this block on
     sh fails            the block must fail
+    sh eventually       it is repeated until it succeeds and prints what the page shows
     sh docker           only the Docker suite runs it
     sh skip             nothing runs it
     LANGUAGE file=NAME  the block is saved as NAME; a .yaml file must pass `pushsum check`
@@ -32,7 +33,7 @@ FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.M | re.S)
 
 PRELUDE = r"""
 set -e -o pipefail
-_stop() { if [ -n "$_cluster" ]; then kill "$_cluster"; wait "$_cluster" || true; fi; }
+_stop() { if [ -n "$_cluster" ]; then kill "$_cluster" || true; wait "$_cluster" || true; fi; }
 _start() {
   _stop
   "$@" >/dev/null &
@@ -46,6 +47,13 @@ _start() {
 _output=$(dirname "$0")/output
 _printed=$(dirname "$0")/printed
 _keep_printed() { tail -c "+$((_from + 1))" "$_output" >"$_printed"; }
+_eventually() {
+  local deadline=$((SECONDS + 90)) status
+  while set +e; (set -e; eval "$1"); status=$?; set -e; [ $status != 0 ]; do
+    [ $SECONDS -lt $deadline ]
+    sleep 0.1
+  done
+}
 _cluster=
 trap _stop EXIT
 """
@@ -74,7 +82,8 @@ def start_cluster(command):
 
 def shell_of(block, docker):
     """The shell text for one block; empty if this suite leaves it out."""
-    unknown = set(block.words) - {"up", "fails", "docker", "skip", "file", "output", "any"}
+    unknown = set(block.words) - {"up", "fails", "docker", "skip", "file", "output", "any",
+                                  "eventually"}
     assert not unknown, f"line {block.line}: unknown words {unknown} on the fence"
     if "file" in block.words:
         name = shlex.quote(block.words["file"])
@@ -100,13 +109,18 @@ def script_of(page, docker=False):
     """The shell text for a page; empty if there is nothing to run."""
     script = ""
     checks = []
-    for block in blocks_of(page):
+    blocks = blocks_of(page)
+    for block, following in zip(blocks, [*blocks[1:], None]):
         if shell := shell_of(block, docker):
             # A cluster file may name files that the page shows after it.
             if "file" not in block.words:
                 script, checks = script + "".join(checks), []
             if block.language == "sh" and "file" not in block.words:
                 shell = f'_from=$(stat -c %s "$_output")\n{shell}_keep_printed\n'
+            if "eventually" in block.words:
+                if following and "output" in following.words:
+                    shell += shell_of(following, docker)
+                shell = f"_eventually {shlex.quote(shell)}\n"
             script += f"echo '== {page.name}:{block.line}'\n{shell}"
         if block.words.get("file", "").endswith(".yaml") and not docker:
             checks.append(f"pushsum check {shlex.quote(block.words['file'])} >/dev/null\n")

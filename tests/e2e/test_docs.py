@@ -46,6 +46,7 @@ def test_links_lead_somewhere():
     ("```text file=a/b\nit's\n```\n```sh\ngrep -q \"it's\" a/b\n```", True),
     ("```sh\necho a\n```\n```text output\nb\n```", False),
     ("```sh\necho a\n```\n```sh\necho b\n```\n```text output\na\n```", False),
+    ("```sh eventually\necho >>n\nwc -l <n\n```\n```text output\n3\n```", True),
     ("```sh\necho a 1; echo b 2 >&2\n```\n```text output any=7\na 1\nb 7\n```", True),
 ])
 def test_the_runner_notices_failures(text, passes, tmp_path):
