@@ -1,4 +1,4 @@
-# What `./run demo` runs: eight thermometers find their mean, 20.875, over
+# Eight thermometers find their mean, 20.875, over
 # one-way links that lose three messages in ten.
 name: demo
 agents:
