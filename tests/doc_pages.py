@@ -54,6 +54,7 @@ _eventually() {
     sleep 0.1
   done
 }
+python3() { PYTHONPATH=$PWD/python /usr/bin/python3 "$@"; }
 _cluster=
 trap _stop EXIT
 """

@@ -61,7 +61,7 @@ def test_the_package_runs_in_a_clean_container(base_image, folder):
     [package] = folder.glob("pushsum_*.deb")
     assert "libgrpc" in call("dpkg-deb", "--field", package, "Depends").stdout
     listing = call("dpkg-deb", "--contents", package).stdout
-    for carried in ("bin/pushsum-agentd", "proto/pushsum/v1/push.proto", "examples/watch.py",
+    for carried in ("bin/pushsum-agentd", "proto/pushsum/v1/push.proto", "examples/demo.yaml",
                     "completions/pushsum", "libpushsum_core.a", "pushsum/core/agent.h",
                     "pushsumConfig.cmake", "system/pushsum-agentd@.service"):
         assert f"/{carried}\n" in listing

@@ -1,15 +1,14 @@
 """Real faults: frozen containers, pulled cables, new addresses and dropped packets."""
 
 import json
-import runpy
-import sys
 import time
 
 import grpc
 import pytest
 
 from docker_engine import AGENT_PORT, PROJECT, call, docker, inspect
-from harness import EIGHT, ROOT, agents_of, assert_estimates, eventually, grpcurl, mean
+from harness import EIGHT, agents_of, assert_estimates, eventually, grpcurl, mean
+from wire import message
 
 INPUTS = EIGHT[:4]
 TOPOLOGY = {"kind": "exponential", "give-up": "3s"}
@@ -29,8 +28,7 @@ table inet loss {
 @pytest.fixture(scope="module")
 def pushes_received():
     """Asks from within this process, since starting a client would be most of what is timed."""
-    runpy.run_path(str(ROOT / "examples/watch.py"))["load_messages"]()
-    read = sys.modules["pushsum.v1.status_pb2"].AgentStatus.FromString
+    read = message("AgentStatus").FromString
 
     def ask(address):
         with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:

@@ -1,11 +1,10 @@
 """Stock clients can use every program, with no .proto file at hand."""
 
-import json
 import subprocess
 
 import pytest
 
-from harness import EIGHT, ROOT, agents_of, free_address, grpcurl, mean
+from harness import EIGHT, agents_of, grpcurl, mean
 
 COMMON = {"grpc.health.v1.Health", "grpc.reflection.v1alpha.ServerReflection", "pushsum.v1.Admin"}
 SERVICES = {"coordinator": {"pushsum.v1.Coordinator"},
@@ -22,11 +21,6 @@ def cluster(up, cluster_file):
 def ask(*words):
     return subprocess.run(["grpcurl", "-plaintext", *words], capture_output=True, text=True,
                           check=True, timeout=60).stdout
-
-
-def watch_example(address):
-    return subprocess.run([ROOT / "examples/watch.py", address], capture_output=True, text=True,
-                          timeout=120)
 
 
 def test_every_program_lists_and_describes_its_services_and_is_healthy(cluster):
@@ -64,17 +58,3 @@ def test_fault_control(cluster):
         "a0": (0.75, True), "a1": (0.3, False), "a2": (0.3, True)}
     assert call("Heal")["a0"] == (0.75, False)
     assert set(call("ClearFaults").values()) == {(None, False)}
-
-
-def test_the_python_example_follows_the_stream_to_the_answer(cluster):
-    done = watch_example(cluster.coordinator)
-    assert done.returncode == 0, done.stderr
-    last = done.stdout.splitlines()[-1]
-    assert last.startswith("STATE_CONVERGED")
-    assert json.loads(last.split("estimate")[1]) == pytest.approx([mean(EIGHT[:3])], rel=1e-9)
-
-
-def test_the_python_example_says_when_nobody_listens():
-    address = free_address()
-    done = watch_example(address)
-    assert done.returncode == 1 and done.stderr.startswith(address), done.stderr
