@@ -139,25 +139,24 @@ class Demo:
                     raise Failure("`pushsum set roof -` ended early")
         self.change("roof", math.ceil(given[-1]))
 
-    def lose_more(self) -> None:
-        self.heading("3. A storm: every link loses 60%, and north -> south is dead.")
-        self.pushsum("fault", "set", "all", "loss=60%")
-        self.pushsum("fault", "set", "north -> south", "loss=100%")
-        self.change("porch", 11.25)
-        self.change("north", 14.5)
-        self.pushsum("fault", "set", "all", "loss=30%")
-
-    def crash(self) -> None:
-        self.heading("4. The storm passes, but the roof's process is killed with SIGKILL.")
+    def crash(self, until_the_end: ExitStack) -> None:
+        self.heading("3. The roof's process is killed without warning.")
         pids = {agent["id"]: agent["pid"] for agent in self.launch["agents"]}
         command = Path(f"/proc/{pids['roof']}/cmdline").read_text().split("\0")[:-1]
         os.kill(pids["roof"], signal.SIGKILL)
         del self.inputs["roof"]
         self.check_everyone("the others carry on", "--partial")
         self.change("west", 16.0, "--partial")
-        with running(*command):
-            self.inputs["roof"] = INPUTS["roof"]
-            self.check_everyone(f"roof restarts, reading {INPUTS['roof']}")
+        until_the_end.enter_context(running(*command))
+        self.inputs["roof"] = INPUTS["roof"]
+        self.check_everyone(f"roof restarts, reading {INPUTS['roof']}")
+
+    def lose_more(self) -> None:
+        self.heading("4. A storm: every link loses 60%, and north -> south loses 90%.")
+        self.pushsum("fault", "set", "all", "loss=60%")
+        self.pushsum("fault", "set", "north -> south", "loss=90%")
+        self.change("porch", 11.25)
+        self.change("north", 14.5)
 
     def conclude(self) -> None:
         links = self.pushsum("fault", "list")["links"]
@@ -174,14 +173,14 @@ def perform(folder: Path, pause: float) -> None:
         "faults": {"loss": "30%"}}))
     print(INTRODUCTION, flush=True)
     with running("pushsum", "up", str(file), "--json", "--coordinator", "127.0.0.1:0",
-                 "--dashboard", "off", "--log-level", "error") as cluster:
+                 "--dashboard", "off", "--log-level", "error") as cluster, ExitStack() as stack:
         if not (launch := cluster.stdout and cluster.stdout.readline()):
             raise Failure("the cluster did not start; is `pushsum` on the PATH?")
         demo = Demo(json.loads(launch), pause)
         demo.lose_messages()
         demo.keep_moving()
+        demo.crash(stack)
         demo.lose_more()
-        demo.crash()
         demo.conclude()
     print("\n" + NEXT_STEPS)
 
