@@ -37,7 +37,10 @@ Daemon::Daemon(AgentFlags flags, net::Security security)
 
 Daemon::~Daemon() {
   if (!server_) return;
-  loop_->Call([this] { answer_calls_->Stop(); });
+  loop_->Call([this] {
+    answer_calls_->Stop();
+    average_calls_->Stop();
+  });
   AnnounceLeaving();
   {
     const MutexLock lock(mutex_);
@@ -70,10 +73,12 @@ absl::Status Daemon::Start() {
   BeginLifeOnLoop(*std::move(setup));
   service_.AcceptStreams(*loop_);
   answer_calls_.emplace(service_, *node_, *loop_);
+  average_calls_.emplace(service_, *node_, security_, *loop_);
   loop_->Start([this](Instant now) {
     ApplyReadings(now);
     const Instant due = released_ ? node_->Step(now) : Instant::max();
-    return std::min({due, answer_calls_->Step(now), next_expiry_});
+    return std::min({due, answer_calls_->Step(now), average_calls_->Step(now),
+                     next_expiry_});
   });
   return absl::OkStatus();
 }
@@ -93,11 +98,12 @@ absl::Status Daemon::Listen(const Task& task) {
   // Twice the size, so that a peer with a longer vector can be told so.
   max_message_bytes_ = std::clamp(
       2 * PushBytes(task), options.max_message_bytes, net::kMaxPushBytes);
-  // A fit learns its size from the other members, after the daemon has started.
+  // A fit or an allreduce learns its size after the daemon has started.
   if (task.dimension() == 0) max_message_bytes_ = net::kMaxPushBytes;
   options.max_message_bytes = max_message_bytes_;
   options.window_bytes =
       std::min(4 * RoundBytes(task) + 8192, net::kMaxPushBytes);
+  if (task.dimension() == 0) options.window_bytes = 4 * allreduce::kPieceBytes;
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
   return absl::OkStatus();
 }

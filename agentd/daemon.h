@@ -11,6 +11,7 @@
 
 #include "absl/status/status.h"
 #include "agentd/answer_calls.h"
+#include "agentd/average_calls.h"
 #include "agentd/node.h"
 #include "agentd/service.h"
 #include "agentd/setup.h"
@@ -104,6 +105,7 @@ class Daemon {
   net::GrpcTransport transport_;
   std::optional<Node> node_;
   std::optional<AnswerCalls> answer_calls_;
+  std::optional<AverageCalls> average_calls_;
   bool released_ = false;
   // A copy, so that readings expire on time whatever holds the lock.
   std::optional<Sensors> served_sensors_;

@@ -65,7 +65,7 @@ std::string Inbox::ExplainSize(const Push& push) const {
                       member_.agent().mass().width() + 1, " belong");
 }
 
-bool Inbox::Deliver(const net::Caller& caller, const v1::PushMessage& push,
+bool Inbox::Deliver(const net::Caller& caller, v1::PushMessage& push,
                     Instant now) {
   const std::optional<size_t> link = Admit(caller, push);
   return link &&

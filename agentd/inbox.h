@@ -25,8 +25,7 @@ class Inbox {
 
   // Hands the push to the member, or refuses, logs and counts it. Returns
   // whether it held a new round of this epoch, or a new parcel.
-  bool Deliver(const net::Caller& caller, const v1::PushMessage& push,
-               Instant now);
+  bool Deliver(const net::Caller& caller, v1::PushMessage& push, Instant now);
 
   // The same for a message that the reader of datagrams has admitted.
   bool Deliver(size_t link, std::string_view message, Instant now);

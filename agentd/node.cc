@@ -22,6 +22,9 @@ void Node::Begin(Setup setup) {
   task_line_ = std::move(setup.task_line);
   names_ = net::AgentNames(std::move(setup.ids));
   inbox_.reset();
+  auto* const next = dynamic_cast<allreduce::Allreduce*>(setup.task.get());
+  if (next != nullptr && allreduce_ != nullptr) next->Succeed(*allreduce_);
+  allreduce_ = next;
   member_.emplace(std::move(setup.options), std::move(setup.task));
   inbox_.emplace(*member_, cluster_, task_line_, setup.through_proxy,
                  refusals_);
@@ -112,6 +115,16 @@ void Node::LogChanges() {
   }
 }
 
+std::vector<std::string> Node::LateMembers() const {
+  std::vector<std::string> late = names_.Of(allreduce_->absent());
+  if (allreduce_->waiting()) {
+    std::erase(late, agent().options().id);
+  } else if (late.size() >= agent().members()) {
+    late.clear();
+  }
+  return late;
+}
+
 v1::AgentStatus Node::Status(bool with_evidence) const {
   v1::AgentStatus status =
       net::EncodeMember(*member_, names_, Now(), with_evidence);
@@ -124,6 +137,10 @@ v1::AgentStatus Node::Status(bool with_evidence) const {
   for (size_t link = 0; link < agent().links().size(); ++link) {
     const std::string warning = StallWarning(link);
     if (!warning.empty()) status.add_warnings(warning);
+  }
+  if (allreduce_ != nullptr) {
+    status.set_steps(allreduce_->steps_done());
+    for (const std::string& id : LateMembers()) status.add_late(id);
   }
   // The coordinator works this out for itself, rather than hear it n times.
   if (!with_evidence) {

@@ -11,6 +11,7 @@
 #include "agentd/inbox.h"
 #include "agentd/outbox.h"
 #include "agentd/setup.h"
+#include "core/allreduce/allreduce.h"
 #include "core/member/member.h"
 #include "net/push/udp/transport.h"
 #include "net/status/member_status.h"
@@ -38,6 +39,10 @@ class Node {
   v1::AgentStatus Status(bool with_evidence) const;
 
   Member& member() { return *member_; }
+  // The member's task if that is an allreduce, and otherwise null.
+  allreduce::Allreduce* allreduce() { return allreduce_; }
+  // The members whose arrays the allreduce waits for, if any has given one.
+  std::vector<std::string> LateMembers() const;
   const net::AgentNames& names() const { return names_; }
   size_t longer_dimension_heard() const {
     return inbox_->longer_dimension_heard();
@@ -57,6 +62,7 @@ class Node {
   std::string task_line_;
   net::AgentNames names_;
   std::optional<Member> member_;
+  allreduce::Allreduce* allreduce_ = nullptr;
   std::optional<Inbox> inbox_;
   bool stalls_mean_loss_ = false;
 

@@ -7,8 +7,14 @@ namespace pushsum::agentd {
 namespace {
 
 net::Lane LaneOf(const Push& push) {
-  if (push.kind != Push::Kind::kParcels) return net::Lane::kRound;
-  return push.part ? net::Lane::kPart : net::Lane::kTotal;
+  // Small parcels ride with every round, but a large one that the next round
+  // superseded would have to wait for its repeat.
+  const auto needs_lane = [&](const ParcelPtr& parcel) {
+    return parcel &&
+           (push.kind == Push::Kind::kParcels || !parcel->payload.small());
+  };
+  if (needs_lane(push.part)) return net::Lane::kPart;
+  return needs_lane(push.total) ? net::Lane::kTotal : net::Lane::kRound;
 }
 
 }  // namespace
@@ -28,7 +34,7 @@ void Outbox::Connect(const std::vector<net::Route>& routes,
 
 void Outbox::Send(const Outgoing& outgoing) {
   for_udp_.BeginTick();
-  net::Bytes body;
+  Block body;
   for (Link& link : links_) {
     if (!outgoing.Reaches(link.recipient_key)) continue;
     ++pushes_sent_;
@@ -37,7 +43,7 @@ void Outbox::Send(const Outgoing& outgoing) {
       for_udp_.Send(push, *link.sender);
       continue;
     }
-    if (!body) body = for_grpc_.EncodeBody(push);
+    if (body.empty()) body = for_grpc_.EncodeBody(push);
     net::Sections sections = {link.envelope, body};
     for_grpc_.AddParcels(push, sections);
     link.sender->Send(sections, LaneOf(push));

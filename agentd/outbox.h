@@ -31,7 +31,7 @@ class Outbox {
   struct Link {
     net::Route route;
     uint64_t recipient_key;
-    net::Bytes envelope;
+    Block envelope;
     std::unique_ptr<net::Sender> sender;
   };
 

@@ -14,9 +14,11 @@ class Daemon;
 
 using AgentServiceBase = v1::Agent::WithAsyncMethod_StreamInputs<
     v1::Agent::WithAsyncMethod_GetAnswer<
-        v1::Agent::WithAsyncMethod_WatchAnswers<v1::Agent::Service>>>;
+        v1::Agent::WithAsyncMethod_WatchAnswers<
+            v1::Agent::WithRawMethod_Average<v1::Agent::Service>>>>;
 
-// AnswerCalls serves the two calls for answers.
+// AnswerCalls serves the two calls for answers, and AverageCalls serves
+// Average.
 //
 // Streams of inputs are read on the loop. A thread that waited on one would
 // poll every socket, and then have to wake the loop for each push.

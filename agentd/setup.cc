@@ -22,6 +22,11 @@ absl::Status ApplyInputFlags(const AgentFlags& flags,
                              const config::TaskConfig& task,
                              config::AgentConfig& own) {
   if (!flags.input && flags.input_file.empty()) return absl::OkStatus();
+  if (task.kind == config::TaskKind::kAllreduce) {
+    return config::Invalid(
+        "an allreduce takes its arrays from a program; remove --input and "
+        "--input-file");
+  }
   if (own.presence == config::Presence::kRelay) {
     return config::Invalid(
         config::Quoted(own.id),
@@ -118,11 +123,12 @@ absl::StatusOr<Setup> LoadSetup(const AgentFlags& flags,
   setup.through_proxy = cluster.faults.has_value();
   setup.endpoint = flags.daemon.Override(own.endpoint);
   setup.options.agent = std::move(config::WireAgents(cluster)[*self]);
+  setup.options.reliable_links = !cluster.on_udp() && !setup.through_proxy;
   if (RoundsAreSlow(cluster, *setup.task)) {
     setup.options.agent.protocol.give_up_early = false;
   } else {
-    setup.stalls_mean_loss = !cluster.on_udp() && !setup.through_proxy &&
-                             !net::IsLoopback(setup.endpoint.listen);
+    setup.stalls_mean_loss =
+        setup.options.reliable_links && !net::IsLoopback(setup.endpoint.listen);
   }
   PUSHSUM_RETURN_IF_ERROR(SetUpLinks(cluster, *self, security, setup));
   setup.likeness.routes = setup.routes;

@@ -193,6 +193,7 @@ absl::StatusOr<std::vector<Experiment>> RunExperiments(
         "its length with --rounds and --seeds, or use a cluster of at most ",
         kMostLinksUnasked, " links");
   }
+  PUSHSUM_RETURN_IF_ERROR(config::CheckRunsAlone(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(const auto needs, SurveyWhatIsHere(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(const Averaging averaging, Averaging::Of(cluster));
   const config::TaskConfig& task = cluster.task;

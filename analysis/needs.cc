@@ -32,7 +32,8 @@ std::optional<Need> NeedOf(const config::Cluster& cluster, uint32_t index) {
     if (absent.empty()) return std::nullopt;
     return Need{index, "", absent[0]};
   }
-  if (!agent.input.empty()) return std::nullopt;
+  if (!agent.input.empty() || task.kind == config::TaskKind::kAllreduce)
+    return std::nullopt;
   if (IsAbsentFile(agent.input_file)) return Need{index, "", agent.input_file};
   if (agent.input_file.empty() && agent.presence == config::Presence::kCounts &&
       task.kind != config::TaskKind::kDispatch) {

@@ -12,6 +12,7 @@
 #include "analysis/optimum.h"
 #include "analysis/starvation.h"
 #include "config/file/topology_section.h"
+#include "config/task/make_task.h"
 #include "config/text/errors.h"
 #include "core/average.h"
 #include "core/status_macros.h"
@@ -254,6 +255,7 @@ std::optional<double> Theory::LogBound(const Bounds& bounds,
 absl::StatusOr<Theory> Analyze(config::Cluster cluster,
                                const TheoryOptions& options) {
   PUSHSUM_RETURN_IF_ERROR(CheckSizeForMatrices(cluster, options));
+  PUSHSUM_RETURN_IF_ERROR(config::CheckRunsAlone(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(const auto needs, SurveyWhatIsHere(cluster));
   Theory theory;
   theory.augmented_edges = AugmentedEdges(cluster.agents.size(), cluster.links);

@@ -17,7 +17,13 @@
 
 namespace pushsum::config {
 
-enum class TaskKind : uint8_t { kAverage, kMinimize, kDispatch, kSummary };
+enum class TaskKind : uint8_t {
+  kAverage,
+  kMinimize,
+  kDispatch,
+  kSummary,
+  kAllreduce
+};
 
 enum class Method : uint8_t {
   kAuto,

@@ -31,6 +31,12 @@ class ByteWriter {
 
   void Double(double value) { Fixed64(std::bit_cast<uint64_t>(value)); }
 
+  // The size as a varint, and then the bytes.
+  void Counted(std::string_view bytes) {
+    Varint(bytes.size());
+    out_.append(bytes);
+  }
+
  private:
   std::string& out_;
 };
@@ -76,6 +82,13 @@ class ByteReader {
   size_t Count(size_t bytes_each) {
     const uint64_t count = Varint();
     return count <= rest_.size() / bytes_each ? count : Fail();
+  }
+
+  std::string_view Counted() {
+    const size_t size = Count(1);
+    const std::string_view bytes = rest_.substr(0, size);
+    rest_.remove_prefix(size);
+    return bytes;
   }
 
  private:

@@ -82,7 +82,7 @@ void LinkTable::Configure(const config::Cluster& cluster,
   std::erase_if(held_, [this](const auto& entry) {
     const Held& held = entry.second;
     if (Find(held.link->sender, held.link->recipient) != nullptr) return false;
-    held_bytes_ -= held.message->size();
+    held_bytes_ -= held.message.size();
     return true;
   });
 }
@@ -98,23 +98,23 @@ ProxiedLink* LinkTable::Find(uint64_t id) {
   return found == by_id_.end() ? nullptr : found->second;
 }
 
-void LinkTable::Offer(ProxiedLink& link, uint64_t round,
-                      const net::Bytes& message, Instant now) {
+void LinkTable::Offer(ProxiedLink& link, uint64_t round, const Block& message,
+                      Instant now) {
   LinkCounts& counts = link.counts;
   const Fate fate = link.cut ? Fate() : link.random.Offer(link.faults, round);
   ++counts.offered;
   if (fate.copies == 0) ++counts.dropped;
   if (fate.copies == 2) ++counts.duplicated;
   for (int copy = 0; copy < fate.copies; ++copy) {
-    const std::optional<Duration> queued = Enqueue(link, message->size(), now);
+    const std::optional<Duration> queued = Enqueue(link, message.size(), now);
     if (queued && *queued + fate.delay[copy] == Duration(0)) {
       Pass(link, message);
     } else if (!queued || held_.size() >= net::kMaxHeldMessages ||
-               held_bytes_ + message->size() > net::kMaxHeldBytes) {
+               held_bytes_ + message.size() > net::kMaxHeldBytes) {
       ++counts.overflowed;
     } else {
       ++counts.held;
-      held_bytes_ += message->size();
+      held_bytes_ += message.size();
       held_.emplace(now + *queued + fate.delay[copy], Held{&link, message});
     }
   }
@@ -136,7 +136,7 @@ Instant LinkTable::Release(Instant now) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const Held& due = held_.begin()->second;
     --due.link->counts.held;
-    held_bytes_ -= due.message->size();
+    held_bytes_ -= due.message.size();
     Pass(*due.link, due.message);
     held_.erase(held_.begin());
   }
@@ -144,7 +144,7 @@ Instant LinkTable::Release(Instant now) {
                        : std::min(next_undo_, held_.begin()->first);
 }
 
-void LinkTable::Pass(ProxiedLink& link, const net::Bytes& message) {
+void LinkTable::Pass(ProxiedLink& link, const Block& message) {
   ++(link.cut ? link.counts.dropped : link.counts.forwarded);
   if (!link.cut) link.out->Send({message}, net::Lane::kRound);
 }

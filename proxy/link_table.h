@@ -77,7 +77,7 @@ class LinkTable {
 
   // Drops, forwards or holds back the message of a round, or the datagram with
   // that counter.
-  void Offer(ProxiedLink& link, uint64_t round, const net::Bytes& message,
+  void Offer(ProxiedLink& link, uint64_t round, const Block& message,
              Instant now);
 
   // Forwards what has waited long enough and undoes the changes that have had
@@ -94,14 +94,14 @@ class LinkTable {
  private:
   struct Held {
     ProxiedLink* link;
-    net::Bytes message;
+    Block message;
   };
 
   absl::Status CheckAgent(const std::string& id) const;
   absl::StatusOr<std::vector<ProxiedLink*>> Choose(
       const std::string& sender, const std::string& recipient);
   void Undo(Instant now);
-  static void Pass(ProxiedLink& link, const net::Bytes& message);
+  static void Pass(ProxiedLink& link, const Block& message);
 
   std::vector<std::string> ids_;
   std::vector<std::shared_ptr<ProxiedLink>> links_;  // In the file's order.

@@ -134,7 +134,7 @@ void Relay::Receive(const net::Caller& caller, std::string_view bytes) {
         Refusal::kMalformed, sender,
         "it came by gRPC, and the proxy's cluster file says `transport: udp`");
   }
-  table_.Offer(*link, incoming_.round(), net::Share(std::string(bytes)), Now());
+  table_.Offer(*link, incoming_.round(), Block(std::string(bytes)), Now());
 }
 
 // A datagram is sealed for its recipient, so the proxy can only pass it on.
@@ -142,8 +142,8 @@ void Relay::ReceiveDatagram(std::string_view bytes, Instant now) {
   const std::optional<net::Datagram> datagram = net::Datagram::Parse(bytes);
   if (!datagram) return refusals_.Tally(net::Refusal::kMalformed);
   if (ProxiedLink* link = table_.Find(datagram->link)) {
-    return table_.Offer(*link, datagram->counter,
-                        net::Share(std::string(bytes)), now);
+    return table_.Offer(*link, datagram->counter, Block(std::string(bytes)),
+                        now);
   }
   const auto& [cluster, sender, recipient] = datagram->names;
   if (datagram->kind != net::Datagram::Kind::kIntroduction ||

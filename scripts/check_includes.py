@@ -20,7 +20,8 @@ class Folder(NamedTuple):
 
 
 FOLDERS = {
-    "core": Folder("", ". cycle dispatch optimize optimize/fit mixing summary member"),
+    "core": Folder("", ". cycle dispatch optimize optimize/fit mixing summary "
+                   "allreduce member"),
     "config": Folder("core", "text yaml table graph . matpower data file task"),
     "runtime": Folder("config"),
     "proto": Folder(""),

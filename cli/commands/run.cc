@@ -8,6 +8,7 @@
 #include "cli/client/await.h"
 #include "cli/commands/commands.h"
 #include "cli/launch/launcher.h"
+#include "config/task/make_task.h"
 #include "core/status_macros.h"
 #include "runtime/process.h"
 
@@ -19,6 +20,7 @@ absl::Status RunCluster(const LaunchFlags& launch, const AwaitFlags& wait) {
   RaiseFileLimit();
   Launcher launcher(launch);
   PUSHSUM_RETURN_IF_ERROR(launcher.Launch());
+  PUSHSUM_RETURN_IF_ERROR(config::CheckRunsAlone(launcher.cluster()));
   ExplainChoices(launcher.cluster());
   PUSHSUM_ASSIGN_OR_RETURN(
       const Client client,

@@ -179,6 +179,7 @@ absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
 absl::Status Simulate(const SimFlags& flags) {
   PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
                            config::LoadCluster(flags.file));
+  PUSHSUM_RETURN_IF_ERROR(config::CheckRunsAlone(cluster));
   PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(auto tasks,
                            config::MakeTasks(cluster, net::MakeCostDialer({})));

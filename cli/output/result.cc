@@ -24,6 +24,10 @@ namespace {
 constexpr int kMostAgentRows = 64;
 constexpr size_t kMostWarnings = 8;
 
+bool IsAllreduce(const v1::ClusterStatus& status) {
+  return std::ranges::any_of(status.agents(), &v1::AgentStatus::has_steps);
+}
+
 std::string AgentNote(const v1::ClusterStatus& status,
                       const v1::AgentStatus& agent) {
   if (!agent.up()) return "down";
@@ -46,13 +50,22 @@ std::string AllocationCell(const StatusOrAnswer& agent) {
                                    agent.allocations_size()));
 }
 
+std::string EstimateCell(const v1::AgentStatus& agent) {
+  if (agent.has_steps()) return absl::StrCat(agent.steps());
+  if (agent.estimate().empty()) return "-";
+  return FormatVector(net::AsSpan(agent.estimate()),
+                      agent.dimension() > 3 ? 10 : 0, 3, agent.dimension());
+}
+
 std::string AgentTable(const v1::ClusterStatus& status) {
   const bool dispatch =
       std::ranges::any_of(status.agents(), &v1::AgentStatus::has_allocation);
   const bool summary =
       std::ranges::any_of(status.agents(), &v1::AgentStatus::readings_size);
   std::vector<std::vector<std::string>> rows = {{"agent",
-                                                 summary    ? "readings"
+                                                 summary ? "readings"
+                                                 : IsAllreduce(status)
+                                                     ? "steps done"
                                                  : dispatch ? "price"
                                                             : "estimate",
                                                  dispatch ? "allocation" : ""}};
@@ -61,12 +74,7 @@ std::string AgentTable(const v1::ClusterStatus& status) {
   for (int i = 0; i < shown; ++i) {
     const v1::AgentStatus& agent = status.agents(i);
     rows.push_back({agent.id(),
-                    summary ? DescribeReadings(agent)
-                    : agent.estimate().empty()
-                        ? "-"
-                        : FormatVector(net::AsSpan(agent.estimate()),
-                                       agent.dimension() > 3 ? 10 : 0, 3,
-                                       agent.dimension()),
+                    summary ? DescribeReadings(agent) : EstimateCell(agent),
                     AllocationCell(agent), AgentNote(status, agent)});
   }
   std::string table = FormatTable(rows);
@@ -124,9 +132,21 @@ std::string RowCount(const v1::Schema& schema) {
                       schema.dropped_rows(), " dropped for a missing cell\n");
 }
 
+std::string NextStep(const v1::ClusterStatus& status) {
+  for (const v1::AgentStatus& agent : status.agents()) {
+    if (agent.late().empty()) continue;
+    const std::vector<std::string> late(agent.late().begin(),
+                                        agent.late().end());
+    return absl::StrCat("step ", agent.steps() + 1, " waits for ",
+                        Printable(ListNames(late)), "\n");
+  }
+  return "";
+}
+
 // The answer, to as many digits as the tolerance vouches for.
 std::string Answer(const v1::ClusterStatus& status) {
   if (!status.fields().empty()) return FieldTable(status.fields());
+  if (IsAllreduce(status)) return NextStep(status);
   std::string text;
   if (status.state() == v1::STATE_CONVERGED ||
       status.state() == v1::STATE_PARTIAL) {

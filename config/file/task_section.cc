@@ -13,7 +13,7 @@ namespace {
 
 // In the order of TaskKind.
 std::vector<std::string> TaskKindNames() {
-  return {"average", "minimize", "dispatch", "summary"};
+  return {"average", "minimize", "dispatch", "summary", "allreduce"};
 }
 
 // In the order of MixingKind.
@@ -63,6 +63,14 @@ absl::Status ReadAverageKeys(const Yaml& section, Protocol& protocol) {
     protocol.algorithm = static_cast<Algorithm>(index);
   }
   return absl::OkStatus();
+}
+
+absl::Status ReadAllreduceKeys(const Yaml& section, Protocol& protocol) {
+  PUSHSUM_RETURN_IF_ERROR(section.CheckKeys({"kind", "mixing"}));
+  protocol.mixing = MixingKind::kTree;
+  const Yaml* mixing = section.Find("mixing");
+  if (mixing == nullptr || mixing->text() == "tree") return absl::OkStatus();
+  return mixing->Error("an allreduce runs only on the tree; remove `mixing`");
 }
 
 absl::Status ReadMinimizeKeys(const Yaml& section, TaskConfig& task) {
@@ -146,6 +154,8 @@ absl::Status ReadTaskSection(const Yaml& task, Cluster& cluster) {
     config.kind = static_cast<TaskKind>(index);
   }
   if (config.kind == TaskKind::kSummary) return ReadSummaryKeys(task, cluster);
+  if (config.kind == TaskKind::kAllreduce)
+    return ReadAllreduceKeys(task, cluster.protocol);
   if (const Yaml* tolerance = task.Find("tolerance")) {
     PUSHSUM_ASSIGN_OR_RETURN(config.tolerance,
                              ReadTolerance(*tolerance, config.kind));
@@ -196,6 +206,10 @@ absl::Status CheckTaskSection(const Yaml& root, Cluster& cluster) {
       task.source != CostSource::kDistance) {
     return inputs->Error("the ", LossName(task),
                          " loss uses no `inputs`; remove them");
+  }
+  if (inputs && task.kind == TaskKind::kAllreduce) {
+    return inputs->Error("an allreduce takes its arrays from programs, step ",
+                         "by step; remove `inputs`");
   }
   return CheckDispatch(root, cluster);
 }

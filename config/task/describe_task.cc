@@ -63,6 +63,7 @@ std::string DescribeMinimize(const TaskConfig& task) {
 std::string DescribeTask(const Cluster& cluster) {
   const TaskConfig& task = cluster.task;
   if (task.kind == TaskKind::kSummary) return DescribeSummary(task.fields);
+  if (task.kind == TaskKind::kAllreduce) return "allreduce";
   std::string line = cluster.protocol.mixing == MixingKind::kTree
                          ? "dispatch, on a tree"
                          : "dispatch";

@@ -12,6 +12,7 @@
 #include "config/task/sources.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
+#include "core/allreduce/allreduce.h"
 #include "core/dispatch/tree_dispatch.h"
 #include "core/optimize/data_cost.h"
 #include "core/optimize/dispatch.h"
@@ -105,8 +106,13 @@ absl::StatusOr<Tasks> MakeTasksFor(const Cluster& cluster,
   }
   const std::span agents(cluster.agents);
   for (const AgentConfig& agent : only ? agents.subspan(*only, 1) : agents) {
-    PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
-                             MakeDispatch(cluster, agent));
+    if (cluster.task.kind == TaskKind::kAllreduce) {
+      tasks.push_back(
+          std::make_unique<allreduce::Allreduce>(AgentKey(agent.id)));
+    } else {
+      PUSHSUM_ASSIGN_OR_RETURN(tasks.emplace_back(),
+                               MakeDispatch(cluster, agent));
+    }
   }
   return tasks;
 }
@@ -152,6 +158,13 @@ absl::StatusOr<std::unique_ptr<Task>> MakeTask(const Cluster& cluster,
 absl::StatusOr<Tasks> MakeTasks(const Cluster& cluster,
                                 const CostDialer& dial) {
   return MakeTasksFor(cluster, {}, dial);
+}
+
+absl::Status CheckRunsAlone(const Cluster& cluster) {
+  if (cluster.task.kind != TaskKind::kAllreduce) return absl::OkStatus();
+  return Place{cluster.path}.Error(
+      "an allreduce has nothing to compute until programs give it arrays; "
+      "start it with `pushsum up`, or with `pushsum.Cluster` in Python");
 }
 
 double ToleranceOf(const TaskConfig& task) {

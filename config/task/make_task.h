@@ -40,6 +40,9 @@ absl::StatusOr<std::vector<std::unique_ptr<Task>>> MakeTasks(
 // The tolerance as given, or else the default of the task and its method.
 double ToleranceOf(const TaskConfig& task);
 
+// Refuses a task that has no result unless other programs take part.
+absl::Status CheckRunsAlone(const Cluster& cluster);
+
 }  // namespace pushsum::config
 
 #endif  // PUSHSUM_CONFIG_TASK_MAKE_TASK_H_

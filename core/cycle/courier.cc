@@ -18,18 +18,16 @@ constexpr double kBackOff = 1.2;
 // expected deliveries it only rides with the heartbeats.
 constexpr double kDeliveriesOfRest = 4;
 
-// A payload up to this size is not worth leaving out of a round.
-constexpr size_t kSmallPayloadBytes = 256;
-
 }  // namespace
 
 Courier::Courier(std::shared_ptr<const Trees> trees, uint64_t plan,
-                 uint64_t self, Duration heartbeat)
+                 uint64_t self, Duration heartbeat, bool reliable_links)
     : trees_(std::move(trees)),
       place_(trees_->PlaceOf(self)),
       plan_(plan),
       self_(self),
-      heartbeat_(heartbeat) {}
+      heartbeat_(heartbeat),
+      reliable_links_(reliable_links) {}
 
 bool Courier::HoldPart(uint64_t sender, const ParcelPtr& part) {
   // The sender may be a cycle ahead, and a child only in that cycle's trees.
@@ -130,8 +128,11 @@ void Courier::SendTotal(ParcelPtr total, Instant made_at) {
 bool Courier::Repeat(const Parcel& parcel, Instant now,
                      Repeats& repeats) const {
   if (now < repeats.due) return false;
+  // Until the first total, a recipient may have no plan yet and ignore it.
+  const bool arrives = reliable_links_ && total_ != nullptr;
   const Duration first =
-      kFirstRepeat + Duration(parcel.payload.bytes() / kBytesPerMicrosecond);
+      (arrives ? heartbeat_ : kFirstRepeat) +
+      Duration(parcel.payload.bytes() / kBytesPerMicrosecond);
   const double deliveries = repeats.sent++ / repeats.tries;
   const double longest =
       Seconds(std::max(heartbeat_, 4 * first)) / Seconds(first);
@@ -146,7 +147,7 @@ void Courier::Load(Instant now, bool all, Outgoing& outgoing) {
   const bool with_round = outgoing.routing.to_all;
   const auto goes = [&](const Parcel& parcel, Repeats& repeats) {
     return Repeat(parcel, now, repeats) || all ||
-           (with_round && parcel.payload.bytes() <= kSmallPayloadBytes);
+           (with_round && parcel.payload.small());
   };
   if (part_ && goes(*part_, part_repeats_)) {
     outgoing.push.part = part_;

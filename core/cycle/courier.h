@@ -25,8 +25,9 @@ namespace pushsum {
 // A courier knows where parcels go and when. What they say is up to Cycles.
 class Courier {
  public:
+  // Reliable links lose nothing unless they break, so repeats can be rare.
   Courier(std::shared_ptr<const Trees> trees, uint64_t plan, uint64_t self,
-          Duration heartbeat);
+          Duration heartbeat, bool reliable_links = false);
 
   const Trees& trees() const { return *trees_; }
   const Trees::Place& place() const { return place_; }
@@ -82,6 +83,7 @@ class Courier {
   uint64_t plan_;
   uint64_t self_;
   Duration heartbeat_;
+  bool reliable_links_;
 
   std::vector<std::pair<uint64_t, ParcelPtr>> held_;  // Sorted by sender.
   ParcelPtr part_;

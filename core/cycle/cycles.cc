@@ -32,6 +32,7 @@ void Cycles::SetPlan(uint64_t epoch, Courier courier,
   epoch_ = epoch;
   courier_ = std::make_unique<Courier>(std::move(courier));
   roll_call_life_ = life;
+  mixing_.BeginPlan(epoch, courier_->trees());
 }
 
 void Cycles::SetInput(std::span<const double> input) {
@@ -75,10 +76,10 @@ uint32_t Cycles::Wishes() const {
 bool Cycles::Receive(uint64_t sender, const Push& push, Instant now) {
   if (!courier_) return false;
   const bool new_part = push.part && courier_->HoldPart(sender, push.part);
-  if (!push.total || arrived_total_ ||
-      !courier_->Expects(sender, *push.total)) {
+  if (!push.total || !courier_->Expects(sender, *push.total)) return new_part;
+  // The total that ends a rest can come right behind the one that began it.
+  if (arrived_total_ && arrived_total_->cycle >= push.total->cycle)
     return new_part;
-  }
   arrived_total_ = push.total;
   arrived_total_made_at_ =
       now - std::clamp(push.total_age, Duration(0), kOldestTotal);
@@ -88,7 +89,9 @@ bool Cycles::Receive(uint64_t sender, const Push& push, Instant now) {
 bool Cycles::Advance(Instant now, const Surroundings& surroundings) {
   if (arrived_total_) {
     EndCycle(std::exchange(arrived_total_, nullptr), arrived_total_made_at_);
+    cycle_began_at_ = now;
   }
+  lingers_until_ = Instant::max();
   // Between computations a change need not wait for the root's word.
   if (input_waiting() && (!collecting() || mixing_.failed())) TakeInput();
 
@@ -102,6 +105,7 @@ bool Cycles::Advance(Instant now, const Surroundings& surroundings) {
     if (!part) return false;
     if (courier_->is_root()) {
       EndCycle(courier_->MakeTotal(Decide(*std::move(part))), now);
+      cycle_began_at_ = now;
     } else {
       courier_->SendPart(*std::move(part));
     }
@@ -127,6 +131,10 @@ std::optional<Parcel> Cycles::MakePart(Instant now,
     part.payload.words = {*roll_call_life_};
   } else if (collecting()) {
     if (!surroundings.may_contribute()) return std::nullopt;
+    if (now < cycle_began_at_ + mixing_.linger()) {
+      lingers_until_ = cycle_began_at_ + mixing_.linger();
+      return std::nullopt;
+    }
     std::optional<Payload> own = mixing_.Contribute();
     if (!own) return std::nullopt;
     part.payload = *std::move(own);
@@ -174,6 +182,7 @@ Parcel Cycles::Decide(Parcel sum) {
       return total;
     }
     total.flags = Parcel::kAnswer;
+    if (conclusion.goes_on) total.flags |= Parcel::kTake | Parcel::kCollect;
     ++total.sequence;
   }
   // A call does not prove that the total came after it, so one that only asks

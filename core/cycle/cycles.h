@@ -61,6 +61,8 @@ class Cycles {
   };
   // Does what can be done now. Returns whether more could be done at once.
   bool Advance(Instant now, const Surroundings& surroundings);
+  // When Advance must run again even if nothing happens.
+  Instant lingers_until() const { return lingers_until_; }
 
   // Null until there is a plan.
   Courier* courier() { return courier_.get(); }
@@ -100,6 +102,8 @@ class Cycles {
   std::optional<uint64_t> roll_call_life_;  // Set until the roll call is over.
   ParcelPtr arrived_total_;
   Instant arrived_total_made_at_{};
+  Instant cycle_began_at_ = Instant::min();
+  Instant lingers_until_ = Instant::max();
 
   std::vector<double> input_;
   // Counts the changes of input. The others say which of them the mixing has

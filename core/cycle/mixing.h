@@ -36,9 +36,14 @@ class Mixing {
 
   // Abandons any computation, and begins one with the latest input.
   virtual void BeginEpoch(std::span<const double> input) = 0;
+  // The members of the new epoch are known, and its cycles can begin.
+  virtual void BeginPlan(uint64_t /*epoch*/, const Trees& /*trees*/) {}
   // Begins a computation. The input may be the same as before.
   virtual void TakeInput(std::span<const double> input) = 0;
 
+  // For how long after a total the member should put off Contribute, because
+  // it would rather give something that it does not have yet.
+  virtual Duration linger() const { return Duration(0); }
   // This member's own payload, or nothing if it is not ready to give one yet.
   virtual std::optional<Payload> Contribute() = 0;
   // Adds a child's part. Returns false, with no change, if it does not fit.
@@ -47,6 +52,8 @@ class Mixing {
   struct Conclusion {
     bool is_answer = false;
     Payload payload;  // For Adopt if it is an answer, and otherwise for Follow.
+    // Another computation follows this answer at once, asked for or not.
+    bool goes_on = false;
   };
   virtual Conclusion Conclude(Payload sum) = 0;
 

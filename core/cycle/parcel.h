@@ -8,17 +8,23 @@
 #include <memory>
 #include <vector>
 
+#include "core/cycle/block.h"
 #include "core/cycle/trees.h"
 
 namespace pushsum {
 
 // The contents of a parcel. Only the mixing knows what they mean.
 struct Payload {
-  size_t bytes() const { return 8 * (words.size() + numbers.size()); }
+  size_t bytes() const {
+    return 8 * (words.size() + numbers.size()) + block.size();
+  }
+  // Whether it is too small to be worth leaving out of a round.
+  bool small() const { return bytes() <= 256; }
   bool operator==(const Payload&) const = default;
 
   std::vector<uint64_t> words;
   std::vector<double> numbers;  // Finite.
+  Block block = {};             // Bulk data, which is passed on without a copy.
 };
 
 // A parcel never changes once it has been sent. Its sender repeats it until a

@@ -46,6 +46,7 @@ void WriteParcel(const Parcel& parcel, ByteWriter& out) {
   for (const uint64_t word : parcel.payload.words) out.Fixed64(word);
   out.Varint(parcel.payload.numbers.size());
   for (const double number : parcel.payload.numbers) out.Double(number);
+  out.Counted(parcel.payload.block.view());
 }
 
 ParcelPtr ReadParcel(ByteReader& in) {
@@ -61,6 +62,8 @@ ParcelPtr ReadParcel(ByteReader& in) {
   for (uint64_t& word : parcel->payload.words) word = in.Fixed64();
   parcel->payload.numbers.resize(in.Count(sizeof(double)));
   for (double& number : parcel->payload.numbers) number = in.Double();
+  if (const std::string_view block = in.Counted(); !block.empty())
+    parcel->payload.block = Block(std::string(block));
   return parcel;
 }
 

@@ -75,7 +75,8 @@ Member::Member(MemberOptions& options, std::unique_ptr<Task>& task,
       given_trees_(std::move(options.trees)),
       watches_(agent_.options().lock_step ? 0 : agent_.links().size()),
       epoch_(agent_.epoch()),
-      bare_(options.bare) {}
+      bare_(options.bare),
+      reliable_links_(options.reliable_links) {}
 
 // A member runs at least once a heartbeat, so a longer pause is its own.
 void Member::Listen(Instant now) {
@@ -246,7 +247,7 @@ void Member::MakePlan() {
   const bool names_lives = agent_.heals() || agent_.options().lock_step;
   cycles_.SetPlan(epoch_,
                   {std::move(trees), plan, AgentKey(agent_.options().id),
-                   protocol().heartbeat},
+                   protocol().heartbeat, reliable_links_},
                   names_lives ? std::nullopt : std::optional(agent_.life()));
 }
 
@@ -295,8 +296,8 @@ Instant Member::next_tick() const {
   const Instant last = listened_until_.value_or(Instant(0));
   if (has_work_) return last;
   if (!MaySendParcelsAlone()) return agent_.next_tick();
-  return std::min(agent_.next_tick(),
-                  std::max(cycles_.courier()->next_repeat(), last));
+  return std::min({agent_.next_tick(), cycles_.lingers_until(),
+                   std::max(cycles_.courier()->next_repeat(), last)});
 }
 
 absl::Status Member::SetInput(std::span<const double> input) {

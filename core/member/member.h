@@ -34,6 +34,9 @@ struct MemberOptions {
   bool bare = false;
   // Replaces the class Gossip, for a task that runs on gossip.
   std::function<std::unique_ptr<Mixing>(Agent&)> make_gossip;
+  // Says that the links lose nothing unless they break, as TCP's do. Parcels
+  // are then repeated only once a heartbeat.
+  bool reliable_links = false;
 };
 
 // A layer around Agent. The agent keeps track of who the members are and, under
@@ -78,6 +81,9 @@ class Member {
 
   // Leads to an answer whose inputs_read_after is later than `now`.
   void AskForFresh(Instant now);
+
+  // Makes Tick due, after the task has been given something by its own methods.
+  void Wake() { has_work_ = true; }
 
   // Makes later pushes announce a clean shutdown.
   void Leave();
@@ -140,6 +146,7 @@ class Member {
 
   uint64_t epoch_;
   bool bare_;
+  bool reliable_links_;
   bool beside_bare_agent_ = false;
   bool left_ = false;
   bool has_work_ = false;  // Something has come that the cycles must look at.

@@ -24,7 +24,7 @@
 #include <vector>
 
 #include "core/cycle/parcel.h"
-#include "core/summary/payload_reader.h"
+#include "core/cycle/payload_reader.h"
 
 namespace pushsum::summary {
 

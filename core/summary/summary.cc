@@ -84,7 +84,7 @@ Payload Summary::Part::Write() const {
 }
 
 std::optional<Summary::Part> Summary::ReadPart(const Payload& payload) const {
-  summary::PayloadReader in(payload);
+  PayloadReader in(payload);
   Part part;
   part.tallies.resize(first_cycle_ ? dimension() : 0);
   part.replies.resize(questions_.size());
@@ -156,7 +156,7 @@ Mixing::Conclusion Summary::Conclude(Payload sum) {
 
 void Summary::Follow(const Payload& instruction) {
   first_cycle_ = false;
-  summary::PayloadReader in(instruction);
+  PayloadReader in(instruction);
   questions_.resize(in.Word(summary::kMostQuestions));
   for (summary::Question& question : questions_)
     question = summary::Question::Read(in, dimension());
@@ -184,8 +184,7 @@ Payload Summary::WriteAnswer() const {
   return out;
 }
 
-FieldSummary Summary::ReadField(const Field& field,
-                                summary::PayloadReader& in) const {
+FieldSummary Summary::ReadField(const Field& field, PayloadReader& in) const {
   FieldSummary found;
   found.name = field.name;
   for (const double level : field.quantiles) found.quantiles.push_back({level});
@@ -213,7 +212,7 @@ std::optional<Answer> Summary::Adopt(const Payload& payload) {
         "run the same version";
     return answer;
   }
-  summary::PayloadReader in(payload);
+  PayloadReader in(payload);
   for (const Field& field : fleet_->fields)
     answer.values.push_back(
         answer.fields.emplace_back(ReadField(field, in)).mean);

@@ -70,7 +70,7 @@ class Summary final : public TreeTask {
   std::optional<Part> ReadPart(const Payload& payload) const;
   bool Learn(Part sum);
   Payload WriteAnswer() const;
-  FieldSummary ReadField(const Field& field, summary::PayloadReader& in) const;
+  FieldSummary ReadField(const Field& field, PayloadReader& in) const;
 
   std::shared_ptr<const Fleet> fleet_;
   uint64_t key_;

@@ -6,8 +6,8 @@
 #include <cstdint>
 
 #include "core/cycle/parcel.h"
+#include "core/cycle/payload_reader.h"
 #include "core/double_double.h"
-#include "core/summary/payload_reader.h"
 
 namespace pushsum::summary {
 

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
-#include "google/protobuf/io/coded_stream.h"
 #include "net/numbers.h"
+#include "net/wire.h"
 
 namespace pushsum::net {
 namespace {
-
-using google::protobuf::io::CodedOutputStream;
 
 static_assert(std::endian::native == std::endian::little,
               "sums are copied to the wire as they lie in memory");
@@ -21,11 +20,8 @@ static_assert(static_cast<int>(Push::Kind::kRound) == v1::PUSH_KIND_ROUND &&
 // Appends a repeated double field, saving the copy into a message.
 void AppendPacked(int field, std::span<const double> numbers,
                   std::string& out) {
-  constexpr int kLengthDelimited = 2;
   if (numbers.empty()) return;
-  uint8_t head[11] = {static_cast<uint8_t>(field << 3 | kLengthDelimited)};
-  out.append(head, CodedOutputStream::WriteVarint64ToArray(numbers.size_bytes(),
-                                                           head + 1));
+  AppendFieldHead(field, numbers.size_bytes(), out);
   out.append(reinterpret_cast<const char*>(numbers.data()),
              numbers.size_bytes());
 }
@@ -48,7 +44,10 @@ PushHeader DecodeHeader(const v1::PushHeader& header) {
           .beside_bare_agent = header.beside_bare_agent()};
 }
 
-void EncodeParcel(const Parcel& parcel, v1::Parcel& out) {
+// A PushMessage that has the parcel in this field, up to the bytes of its
+// block.
+Block EncodeParcel(const Parcel& parcel, int field) {
+  v1::Parcel out;
   out.set_plan(parcel.plan);
   out.set_cycle(parcel.cycle);
   out.set_flags(parcel.flags);
@@ -59,12 +58,29 @@ void EncodeParcel(const Parcel& parcel, v1::Parcel& out) {
     cost.set_recipient(link.to);
     cost.set_cost(link.cost);
   }
-  const auto& [words, numbers] = parcel.payload;
+  const auto& [words, numbers, block] = parcel.payload;
   out.mutable_words()->Add(words.begin(), words.end());
-  out.mutable_numbers()->Add(numbers.begin(), numbers.end());
+
+  // A message's occurrences in one field merge, so each part can stand alone.
+  std::string bytes;
+  bytes.reserve(out.ByteSizeLong() + numbers.size() * sizeof(double) + 64);
+  AppendFieldHead(field, out.ByteSizeLong(), bytes);
+  out.AppendToString(&bytes);
+  const auto begin = [&](int inner_field, size_t size) {
+    if (size == 0) return;
+    std::string inner;
+    AppendFieldHead(inner_field, size, inner);
+    AppendFieldHead(field, inner.size() + size, bytes);
+    bytes += inner;
+  };
+  begin(v1::Parcel::kNumbersFieldNumber, numbers.size() * sizeof(double));
+  bytes.append(reinterpret_cast<const char*>(numbers.data()),
+               numbers.size() * sizeof(double));
+  begin(v1::Parcel::kBlockFieldNumber, block.size());
+  return Block(std::move(bytes));
 }
 
-ParcelPtr DecodeParcel(const v1::Parcel& in) {
+ParcelPtr DecodeParcel(v1::Parcel& in) {
   auto parcel = std::make_shared<Parcel>();
   parcel->plan = in.plan();
   parcel->cycle = in.cycle();
@@ -77,6 +93,8 @@ ParcelPtr DecodeParcel(const v1::Parcel& in) {
   }
   parcel->payload = {{in.words().begin(), in.words().end()},
                      {in.numbers().begin(), in.numbers().end()}};
+  if (!in.block().empty())
+    parcel->payload.block = Block(std::move(*in.mutable_block()));
   return parcel;
 }
 
@@ -105,17 +123,17 @@ Message DecodeMessage(const v1::PushMessage& push,
 
 }  // namespace
 
-Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
+Block EncodeEnvelope(const std::string& cluster, const std::string& task,
                      const std::string& sender, const std::string& recipient) {
   v1::PushMessage envelope;
   envelope.set_cluster(cluster);
   envelope.set_task(task);
   envelope.set_sender(sender);
   envelope.set_recipient(recipient);
-  return Share(envelope.SerializeAsString());
+  return Block(envelope.SerializeAsString());
 }
 
-Bytes PushEncoder::EncodeBody(const Push& push) {
+Block PushEncoder::EncodeBody(const Push& push) {
   const Message& message = push.message;
   head_.set_kind(static_cast<v1::PushKind>(push.kind));
   if (push.header) {
@@ -146,31 +164,30 @@ Bytes PushEncoder::EncodeBody(const Push& push) {
   head_.AppendToString(&bytes);
   AppendPacked(v1::PushMessage::kSumsHighFieldNumber, message.sums.high, bytes);
   AppendPacked(v1::PushMessage::kSumsLowFieldNumber, message.sums.low, bytes);
-  return Share(std::move(bytes));
+  return Block(std::move(bytes));
 }
 
-const Bytes& PushEncoder::Encoded::Of(const ParcelPtr& next, bool is_total) {
-  if (next == parcel) return bytes;
-  parcel = next;
-  v1::PushMessage alone;
-  EncodeParcel(*next,
-               is_total ? *alone.mutable_total() : *alone.mutable_part());
-  return bytes = Share(alone.SerializeAsString());
+void PushEncoder::Encoded::AddTo(Sections& sections, const ParcelPtr& next,
+                                 int field) {
+  if (!next) return;
+  if (std::exchange(parcel, next) != next) bytes = EncodeParcel(*next, field);
+  sections.push_back(bytes);
+  if (!next->payload.block.empty()) sections.push_back(next->payload.block);
 }
 
 void PushEncoder::AddParcels(const Push& push, Sections& sections) {
-  if (push.part) sections.push_back(part_.Of(push.part, /*is_total=*/false));
-  if (push.total) sections.push_back(total_.Of(push.total, /*is_total=*/true));
+  part_.AddTo(sections, push.part, v1::PushMessage::kPartFieldNumber);
+  total_.AddTo(sections, push.total, v1::PushMessage::kTotalFieldNumber);
 }
 
-Push DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+Push DecodePush(v1::PushMessage& push, std::vector<RecordPtr>& records,
                 std::optional<uint64_t> known) {
   Push out;
   out.kind = static_cast<Push::Kind>(push.kind());
   out.message = DecodeMessage(push, records, known);
   if (push.has_header()) out.header = DecodeHeader(push.header());
-  if (push.has_part()) out.part = DecodeParcel(push.part());
-  if (push.has_total()) out.total = DecodeParcel(push.total());
+  if (push.has_part()) out.part = DecodeParcel(*push.mutable_part());
+  if (push.has_total()) out.total = DecodeParcel(*push.mutable_total());
   out.total_age = Duration(
       std::min<uint64_t>(push.total_age_microseconds(), kOldestTotal.count()));
   return out;

@@ -17,23 +17,23 @@ namespace pushsum::net {
 // each parcel are serialised once, and a link joins those that are for it to
 // its own envelope.
 
-Bytes EncodeEnvelope(const std::string& cluster, const std::string& task,
+Block EncodeEnvelope(const std::string& cluster, const std::string& task,
                      const std::string& sender, const std::string& recipient);
 
 class PushEncoder {
  public:
   // All of a push but its parcels.
-  Bytes EncodeBody(const Push& push);
+  Block EncodeBody(const Push& push);
 
   // Appends the push's parcels. One that it has just seen costs nothing.
   void AddParcels(const Push& push, Sections& sections);
 
  private:
   struct Encoded {
-    const Bytes& Of(const ParcelPtr& next, bool is_total);
+    void AddTo(Sections& sections, const ParcelPtr& next, int field);
 
     ParcelPtr parcel;
-    Bytes bytes;
+    Block bytes;
   };
 
   v1::PushMessage head_;  // Kept for its memory.
@@ -46,8 +46,9 @@ inline bool ParsePush(std::string_view bytes, v1::PushMessage& push) {
 }
 
 // The result borrows from `push` and from `records`, which is overwritten.
-// Records are left out if their digest is `known`. Requires a known kind.
-Push DecodePush(const v1::PushMessage& push, std::vector<RecordPtr>& records,
+// It takes the parcels' blocks out of `push`. Records are left out if their
+// digest is `known`. Requires a known kind.
+Push DecodePush(v1::PushMessage& push, std::vector<RecordPtr>& records,
                 std::optional<uint64_t> known = {});
 
 }  // namespace pushsum::net

@@ -13,24 +13,18 @@
 
 #include "absl/container/inlined_vector.h"
 #include "config/cluster.h"
+#include "core/cycle/block.h"
 #include "net/limits.h"
 #include "net/push/envelope.h"
 #include "net/tls/destination.h"
 
 namespace pushsum::net {
 
-// Bytes that several links can send without a copy for each.
-using Bytes = std::shared_ptr<const std::string>;
-
-inline Bytes Share(std::string bytes) {
-  return std::make_shared<const std::string>(std::move(bytes));
-}
-
 // One push: the bytes of its sections, one after another.
-using Sections = absl::InlinedVector<Bytes, 4>;
+using Sections = absl::InlinedVector<Block, 4>;
 
-// A push supersedes only those of its own lane. Parcels that go with a round
-// are in the round's.
+// A push supersedes only those of its own lane. Small parcels that go with a
+// round are in the round's.
 enum class Lane : uint8_t { kRound, kPart, kTotal };
 inline constexpr size_t kLaneCount = 3;
 

@@ -183,7 +183,9 @@ absl::StatusOr<Report> DecodeReport(const v1::AgentStatus& status) {
   report.lost_mass = evidence.lost_mass();
   report.estimate = ToVector(status.estimate());
   report.estimate.resize(size);
-  report.readout.has_estimate = !status.estimate().empty();
+  // An allreduce's estimate has no coordinates, but is there all the same.
+  report.readout.has_estimate =
+      !status.estimate().empty() || status.has_steps();
   report.stale = status.stale();
   report.readout.failure = status.failure();
   if (status.has_optimality()) report.readout.optimality = status.optimality();

@@ -67,6 +67,10 @@ Json AgentJson(const v1::AgentStatus& agent) {
   if (!agent.refused().empty()) out["refused"] = NonZeroCounts(agent.refused());
   if (!agent.ratio().empty()) out["ratio"] = JsonList(agent.ratio());
   if (!agent.readings().empty()) out["readings"] = ReadingsJson(agent);
+  if (agent.has_steps()) {
+    out["steps"] = agent.steps();
+    out["late"] = JsonList(agent.late());
+  }
   // Version 0.1 knows none of the rest.
   if (agent.state() == v1::STATE_UNSPECIFIED) return out;
   out["state"] = StateName(agent.state());

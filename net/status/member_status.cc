@@ -19,6 +19,19 @@ std::string AgentNames::Of(std::optional<uint64_t> key) const {
   return place == places_.end() ? "" : ids_[place->second];
 }
 
+std::vector<std::string> AgentNames::Of(
+    const std::vector<uint64_t>& keys) const {
+  std::vector<size_t> places;
+  for (const uint64_t key : keys) {
+    const auto place = places_.find(key);
+    if (place != places_.end()) places.push_back(place->second);
+  }
+  std::ranges::sort(places);
+  std::vector<std::string> ids(keys.size());
+  for (size_t i = 0; i < places.size(); ++i) ids[i] = ids_[places[i]];
+  return ids;
+}
+
 std::vector<std::string> AgentNames::Missing(
     const std::vector<uint64_t>& members) const {
   std::vector<std::string> missing;

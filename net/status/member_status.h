@@ -24,6 +24,8 @@ class AgentNames {
 
   // Empty for no key, and for one that is not in the file.
   std::string Of(std::optional<uint64_t> key) const;
+  // In the order of the cluster file. An unknown key gives an empty id, last.
+  std::vector<std::string> Of(const std::vector<uint64_t>& keys) const;
 
   // The agents that are not among these members, in the file's order. No
   // members at all stands for everyone, as in Agent::MemberKeys.

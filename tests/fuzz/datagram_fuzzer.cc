@@ -53,7 +53,7 @@ void Play(FuzzedDataProvider& input) {
           input.ConsumeBool() ? input.ConsumeIntegral<uint16_t>() : 0;
       for (size_t i = 0; i < padding; ++i) body += static_cast<char>(i % 251);
       sent.insert(body);
-      writer.Add({Share(""), Share(body)},
+      writer.Add({Block(""), Block(body)},
                  static_cast<Lane>(step % kLaneCount));
     }
     const std::string datagram(writer.Next(now, 0.5));

@@ -91,7 +91,7 @@ struct Host {
         net::EncodeEnvelope("fuzz", "task", id(), recipient.id()), body};
     encoder.AddParcels(outgoing.For(AgentKey(recipient.id())), sections);
     std::string bytes;
-    for (const net::Bytes& section : sections) bytes += *section;
+    for (const Block& section : sections) bytes += section.view();
     return bytes;
   }
 
@@ -101,7 +101,7 @@ struct Host {
   v1::PushMessage incoming;
   net::PushEncoder encoder;
   Outgoing outgoing;
-  net::Bytes body;
+  Block body;
 };
 
 // Bytes after a message replace its numbers and add to its records.

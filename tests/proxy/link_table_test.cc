@@ -19,7 +19,7 @@ struct NotingTransport final : net::Transport {
     Link(NotingTransport& owner, std::string to)
         : owner(owner), to(std::move(to)) {}
     void Send(const net::Sections& push, net::Lane /*lane*/) override {
-      owner.sent.push_back(to + ":" + *push[0]);
+      owner.sent.push_back(to + ":" + std::string(push[0].view()));
     }
     bool congested() const override { return false; }
     uint64_t superseded() const override { return 0; }
@@ -50,8 +50,8 @@ class LinkTableTest : public testing::Test {
 
   void Offer(const std::string& from, const std::string& to, uint64_t round,
              Instant now = {}) {
-    table_.Offer(*table_.Find(from, to), round,
-                 net::Share(std::to_string(round)), now);
+    table_.Offer(*table_.Find(from, to), round, Block(std::to_string(round)),
+                 now);
   }
 
   NotingTransport transport_;

@@ -5,6 +5,7 @@
 
 #include "grpcpp/generic/generic_stub.h"
 #include "net/port.h"
+#include "net/rpc/byte_buffer.h"
 #include "net/rpc/channel.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
@@ -24,18 +25,6 @@ constexpr Duration kLongestBackoff = 250ms;
 constexpr size_t kSegmentBytes = 1400;
 constexpr size_t kSegmentHeaderBytes = 66;
 constexpr size_t kPushOverheadBytes = 14 + 22 + 35 + 3 * kSegmentHeaderBytes;
-
-// The result shares the sections' memory.
-grpc::ByteBuffer Join(const Sections& push) {
-  absl::InlinedVector<grpc::Slice, 4> slices;
-  for (const Bytes& section : push) {
-    slices.emplace_back(
-        const_cast<char*>(section->data()), section->size(),
-        [](void* kept) { delete static_cast<Bytes*>(kept); },
-        new Bytes(section));
-  }
-  return {slices.data(), slices.size()};
-}
 
 }  // namespace
 

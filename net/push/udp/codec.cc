@@ -9,7 +9,7 @@
 namespace pushsum::net {
 namespace {
 
-// Sums and payloads up to this size share a datagram.
+// Sums up to this size share a datagram with small parcels.
 constexpr size_t kShortBytes = 256;
 
 // At rest a round holds one membership record and the total that began the
@@ -18,15 +18,15 @@ constexpr size_t kShortBytes = 256;
 constexpr uint64_t kHeartbeatsPerReminder = 16;
 constexpr uint64_t kRoundsWithRestTotal = 24;
 
-Bytes HeadOf(const Push& push) {
+Block HeadOf(const Push& push) {
   std::string head;
   ByteWriter(head).Varint(push.total ? push.total_age.count() : 0);
-  return Share(std::move(head));
+  return Block(std::move(head));
 }
 
-Bytes BodyOf(Push push) {
+Block BodyOf(Push push) {
   push.total_age = {};
-  return Share(EncodePush(push));
+  return Block(EncodePush(push));
 }
 
 }  // namespace
@@ -54,13 +54,12 @@ void DatagramEncoder::Send(Push push, Sender& link) {
   const bool has_room =
       has_round && 2 * push.message.sums.high.size_bytes() <= kShortBytes;
   for (ParcelPtr* parcel : {&round.part, &round.total}) {
-    if (*parcel && (!has_room || (*parcel)->payload.bytes() > kShortBytes))
-      parcel->reset();
+    if (*parcel && (!has_room || !(*parcel)->payload.small())) parcel->reset();
   }
   if (round.part || round.total) {
     link.Send({HeadOf(round), BodyOf(round)}, Lane::kRound);
   } else if (has_round) {
-    if (!round_) round_ = BodyOf(round);
+    if (round_.empty()) round_ = BodyOf(round);
     link.Send({HeadOf(round), round_}, Lane::kRound);
   }
 

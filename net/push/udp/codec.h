@@ -18,19 +18,19 @@ namespace pushsum::net {
 class DatagramEncoder {
  public:
   // Call before the pushes of each tick, which share their round.
-  void BeginTick() { round_ = nullptr; }
+  void BeginTick() { round_ = {}; }
 
   void Send(Push push, Sender& link);
 
  private:
   struct Encoded {
     ParcelPtr parcel;
-    Bytes body;
+    Block body;
   };
 
   void LeaveOutReminders(Push& push);
 
-  Bytes round_;  // Without parcels.
+  Block round_;  // Without parcels.
   Encoded part_;
   Encoded total_;
   // The latest total that went with a heartbeat, and the first such round.

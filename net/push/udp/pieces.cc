@@ -50,17 +50,17 @@ size_t Cut::PiecesFor(double loss) const {
          std::lround((needed + margin * std::sqrt(needed * loss)) / (1 - loss));
 }
 
-Cutter::Cutter(Bytes bytes)
+Cutter::Cutter(Block bytes)
     : bytes_(std::move(bytes)),
-      cut_(bytes_->size()),
-      tail_(*bytes_, cut_.bytes - cut_.bytes % cut_.piece_bytes) {
+      cut_(bytes_.size()),
+      tail_(bytes_.view().substr(cut_.bytes - cut_.bytes % cut_.piece_bytes)) {
   tail_.resize(tail_.size() + cut_.blocks * cut_.k * cut_.piece_bytes -
                cut_.bytes);
 }
 
 const char* Cutter::PlainPiece(size_t position) const {
   const size_t whole = cut_.bytes / cut_.piece_bytes;
-  return position < whole ? &(*bytes_)[position * cut_.piece_bytes]
+  return position < whole ? &bytes_.view()[position * cut_.piece_bytes]
                           : &tail_[(position - whole) * cut_.piece_bytes];
 }
 
@@ -80,13 +80,13 @@ void Cutter::AppendPiece(size_t number, std::string& out) const {
 }
 
 void Joiner::Add(size_t number, std::string_view piece) {
-  Block& block = blocks_[number % cut_.blocks];
+  HeldPieces& block = blocks_[number % cut_.blocks];
   if (block.size() < cut_.k &&
       block.try_emplace(number / cut_.blocks, piece).second)
     ++pieces_;
 }
 
-void Joiner::Decode(const Block& block, char* out) const {
+void Joiner::Decode(const HeldPieces& block, char* out) const {
   const size_t k = cut_.k;
   uint8_t rows[kMostInBlock * kMostInBlock];
   uint8_t inverse[kMostInBlock * kMostInBlock];

@@ -36,18 +36,18 @@ struct Cut {
 
 class Cutter {
  public:
-  explicit Cutter(Bytes bytes);
+  explicit Cutter(Block bytes);
 
   // `number` is below cut().distinct_pieces().
   void AppendPiece(size_t number, std::string& out) const;
 
-  const Bytes& bytes() const { return bytes_; }
+  const Block& bytes() const { return bytes_; }
   const Cut& cut() const { return cut_; }
 
  private:
   const char* PlainPiece(size_t position) const;
 
-  Bytes bytes_;
+  Block bytes_;
   Cut cut_;
   std::string tail_;  // The bytes after the last whole piece, and then zeros.
 };
@@ -69,12 +69,12 @@ class Joiner {
   void AppendBytes(std::string& out) const;
 
  private:
-  using Block = std::map<uint8_t, std::string>;
+  using HeldPieces = std::map<uint8_t, std::string>;
 
-  void Decode(const Block& block, char* out) const;
+  void Decode(const HeldPieces& block, char* out) const;
 
   Cut cut_;
-  std::map<size_t, Block> blocks_;
+  std::map<size_t, HeldPieces> blocks_;
   size_t pieces_ = 0;
 };
 

@@ -43,7 +43,7 @@ DatagramSender::DatagramSender(Destination to,
 }
 
 void DatagramSender::Send(const Sections& push, Lane /*lane*/) {
-  SendDatagram(*push[0], Now());
+  SendDatagram(push[0].view(), Now());
 }
 
 size_t DatagramSender::SendDatagram(std::string_view datagram, Instant now) {

@@ -41,7 +41,7 @@ void DatagramWriter::Add(const Sections& message, Lane lane) {
   }
   const size_t backlog = lane == Lane::kRound ? backlog_ : 1;
   while (queue.waiting.size() >= backlog ||
-         queue.waiting.size() * message[1]->size() > kMaxQueuedBytes) {
+         queue.waiting.size() * message[1].size() > kMaxQueuedBytes) {
     queue.waiting.pop_front();
     ++superseded_;
   }
@@ -60,7 +60,7 @@ void DatagramWriter::BeginVolley(Queue& queue, const Sections& message,
     queue.cutter.emplace(message[1]);
     queue.piece = {};
     queue.piece.body = ++bodies_;
-    queue.piece.body_bytes = message[1]->size();
+    queue.piece.body_bytes = message[1].size();
   }
   queue.head = message[0];
   queue.pieces_left =
@@ -90,16 +90,16 @@ void DatagramWriter::Write(Instant now, double loss) {
   if (queue.pieces_left == 0) {
     const Sections message = std::move(queue.waiting.front());
     queue.waiting.pop_front();
-    if (message[0]->size() + message[1]->size() <= kMaxContentBytes) {
+    if (message[0].size() + message[1].size() <= kMaxContentBytes) {
       BeginDatagram(Datagram::Kind::kWhole);
-      datagram_.append(*message[0]).append(*message[1]);
+      datagram_.append(message[0].view()).append(message[1].view());
       return;
     }
     BeginVolley(queue, message, loss);
   }
   BeginDatagram(Datagram::Kind::kPiece);
   Piece& piece = queue.piece;
-  piece.head = *queue.head;
+  piece.head = queue.head.view();
   piece.WriteLabel(datagram_);
   queue.cutter->AppendPiece(piece.number, datagram_);
   piece.number = (piece.number + 1) % queue.cutter->cut().distinct_pieces();

@@ -42,7 +42,7 @@ class DatagramWriter {
     std::deque<Sections> waiting;
     // The latest volley.
     std::optional<Cutter> cutter;
-    Bytes head;
+    Block head;
     Piece piece;
     size_t pieces_left = 0;
     uint64_t volleys = 0;

@@ -14,7 +14,7 @@ ParcelPtr AnyParcel(uint64_t cycle) {
              .flags = Parcel::kAnswer | Parcel::kTake,
              .sequence = 300,
              .costs = {{1, 2, 9}},
-             .payload = {{UINT64_MAX}, {-0.1, 1e200}}});
+             .payload = {{UINT64_MAX}, {-0.1, 1e200}, Block("bulk")}});
 }
 
 Push FullPush() {
@@ -58,10 +58,10 @@ TEST(PushCodec, WritesTheDocumentedBytes) {
                                               .payload = {}});
   using std::string_literals::operator""s;
   const std::string expected =
-      "\2\x26"s                         // Format, sections.
-      "\1\0\0\0\0\0\0\0\xac\2"s         // Incarnation, round.
-      "\2\0\0\0"s                       // Header.
-      "\3\0\0\0\0\0\0\0\4\5\6\0\0\0"s;  // Part.
+      "\2\x26"s                           // Format, sections.
+      "\1\0\0\0\0\0\0\0\xac\2"s           // Incarnation, round.
+      "\2\0\0\0"s                         // Header.
+      "\3\0\0\0\0\0\0\0\4\5\6\0\0\0\0"s;  // Part.
   EXPECT_EQ(EncodePush(push), expected);
 }
 

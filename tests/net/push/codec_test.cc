@@ -53,17 +53,24 @@ TEST(PushCodec, CarriesAHeaderAndParcelsAndSerialisesEachParcelOnce) {
   Push sent;
   sent.kind = Push::Kind::kParcels;
   sent.header = {1, 2, 3, true, true};
-  sent.part = std::make_shared<Parcel>(
-      Parcel{4, 5, Parcel::kAsked, 6, {{7, 8, 9}}, {{10}, {0.1, -0.2}}});
+  sent.part =
+      std::make_shared<Parcel>(Parcel{4,
+                                      5,
+                                      Parcel::kAsked,
+                                      6,
+                                      {{7, 8, 9}},
+                                      {{10}, {0.1, -0.2}, Block("bulk")}});
   sent.total = std::make_shared<Parcel>(Parcel{4, 4, Parcel::kRest, 0, {}, {}});
   sent.total_age = Duration(11);
   PushEncoder encoder;
   Sections sections = {encoder.EncodeBody(sent)};
   encoder.AddParcels(sent, sections);
-  ASSERT_EQ(sections.size(), 3U);
+  ASSERT_EQ(sections.size(), 4U);
 
   v1::PushMessage push;
-  ASSERT_TRUE(ParsePush(*sections[0] + *sections[1] + *sections[2], push));
+  std::string bytes;
+  for (const Block& section : sections) bytes += section.view();
+  ASSERT_TRUE(ParsePush(bytes, push));
   std::vector<RecordPtr> storage;
   const Push heard = DecodePush(push, storage);
   EXPECT_EQ(heard.kind, sent.kind);
@@ -75,8 +82,9 @@ TEST(PushCodec, CarriesAHeaderAndParcelsAndSerialisesEachParcelOnce) {
   sent.total = sent.part;
   Sections again;
   encoder.AddParcels(sent, again);
-  EXPECT_EQ(again[0], sections[1]) << "a repeat shares the bytes";
-  EXPECT_NE(*again[1], *sections[2]);
+  EXPECT_EQ(again[0].view().data(), sections[1].view().data())
+      << "a repeat shares the bytes";
+  EXPECT_NE(again[2], sections[3]);
 }
 
 }  // namespace

@@ -15,9 +15,9 @@ TEST(GrpcSender, KeepsTheNewestPushesUntilItsPeerListens) {
     near.sender = near.transport.Connect(
         {port.address, Identity::Agent("b"), {}, /*spare=*/2});
     for (const char* text : {"1", "2", "3", "4", "5"}) {
-      near.sender->Send({Share("push "), Share(text)}, Lane::kRound);
+      near.sender->Send({Block("push "), Block(text)}, Lane::kRound);
     }
-    near.sender->Send({Share("part")}, Lane::kPart);
+    near.sender->Send({Block("part")}, Lane::kPart);
     EXPECT_EQ(near.sender->superseded(), 3U);
     EXPECT_FALSE(near.sender->congested())
         << "a dead link must not slow the rounds";
@@ -39,7 +39,7 @@ TEST(GrpcSender, CarriesALongPushAndFindsAPeerThatRestarted) {
     const Station far(port.address);
     EXPECT_TRUE(far.Reaches([&] {
       near.loop->Call([&] {
-        near.sender->Send({Share(half), Share(half + "y")}, Lane::kRound);
+        near.sender->Send({Block(half), Block(half + "y")}, Lane::kRound);
       });
       return !far.received.empty() && far.received[0] == half + half + "y";
     }));

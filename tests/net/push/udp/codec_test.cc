@@ -11,13 +11,15 @@ struct KeepingSender final : Sender {
   void Send(const Sections& push, Lane lane) override {
     lanes.push_back(lane);
     bodies.push_back(push[1]);
-    pushes.push_back(DecodeDatagramPush(*push[0] + *push[1]).value());
+    pushes.push_back(
+        DecodeDatagramPush(std::string(push[0].view()).append(push[1].view()))
+            .value());
   }
   bool congested() const override { return false; }
   uint64_t superseded() const override { return 0; }
 
   std::vector<Lane> lanes;
-  std::vector<Bytes> bodies;
+  std::vector<Block> bodies;
   std::vector<StoredPush> pushes;
 };
 

@@ -44,7 +44,7 @@ class DatagramLink : public testing::Test {
   // A writer's first datagram is its introduction.
   static Datagrams Write(DatagramWriter& writer, const std::string& body,
                          double loss = 0) {
-    writer.Add({Share(""), Share(body)}, Lane::kRound);
+    writer.Add({Block(""), Block(body)}, Lane::kRound);
     return Drain(writer, loss);
   }
 
@@ -106,25 +106,26 @@ TEST_F(DatagramLink, SomeArriveEvenIfTheSenderExpectsNoLoss) {
 
 TEST_F(DatagramLink, ThePiecesOfRepeatsCountTogetherUnderTheLatestHead) {
   DatagramWriter writer = From();
-  const Bytes body = Share(std::string(3000, 'x'));
+  const Block body = Block(std::string(3000, 'x'));
   for (const char* head : {"1", "2", "3"}) {
     EXPECT_THAT(heard_, IsEmpty());
-    writer.Add({Share(head), body}, Lane::kPart);
+    writer.Add({Block(head), body}, Lane::kPart);
     Take({Drain(writer).back()});
   }
   // A member may not have been ready for it, so a further repeat counts too.
-  writer.Add({Share("4"), body}, Lane::kPart);
+  writer.Add({Block("4"), body}, Lane::kPart);
   Take(Drain(writer, 0.8));
-  EXPECT_THAT(heard_, ElementsAre("3" + *body, "4" + *body));
+  EXPECT_THAT(heard_, ElementsAre("3" + std::string(body.view()),
+                                  "4" + std::string(body.view())));
 }
 
 TEST_F(DatagramLink, ARoundIsFinishedWhileNewerOnesSupersedeEachOther) {
   DatagramWriter writer = From();
   for (char round = 'a'; round <= 'e'; ++round) {
-    writer.Add({Share(""), Share(std::string(9000, round))}, Lane::kRound);
+    writer.Add({Block(""), Block(std::string(9000, round))}, Lane::kRound);
     Take({std::string(writer.Next({}, 0)), std::string(writer.Next({}, 0))});
   }
-  writer.Add({Share(""), Share("part")}, Lane::kPart);
+  writer.Add({Block(""), Block("part")}, Lane::kPart);
   Take(Drain(writer));
   EXPECT_THAT(heard_, ElementsAre(std::string(9000, 'a'), "part",
                                   std::string(9000, 'e')));

@@ -11,10 +11,10 @@
 namespace pushsum::net {
 namespace {
 
-Bytes RandomBytes(size_t size, std::mt19937& random) {
+Block RandomBytes(size_t size, std::mt19937& random) {
   std::string bytes(size, 0);
   for (char& byte : bytes) byte = static_cast<char>(random());
-  return Share(std::move(bytes));
+  return Block(std::move(bytes));
 }
 
 std::string PieceOf(const Cutter& cutter, size_t number) {
@@ -47,7 +47,7 @@ TEST(Pieces, AnyKOfEachBlockGiveTheBytesBack) {
       ASSERT_TRUE(joiner.complete());
       std::string joined;
       joiner.AppendBytes(joined);
-      EXPECT_TRUE(joined == *cutter.bytes())
+      EXPECT_TRUE(joined == cutter.bytes().view())
           << size << " bytes, among " << among;
     }
   }

@@ -1,7 +1,7 @@
 // Takes a payload apart in the order in which it was put together.
 
-#ifndef PUSHSUM_CORE_SUMMARY_PAYLOAD_READER_H_
-#define PUSHSUM_CORE_SUMMARY_PAYLOAD_READER_H_
+#ifndef PUSHSUM_CORE_CYCLE_PAYLOAD_READER_H_
+#define PUSHSUM_CORE_CYCLE_PAYLOAD_READER_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -9,7 +9,7 @@
 
 #include "core/cycle/parcel.h"
 
-namespace pushsum::summary {
+namespace pushsum {
 
 // A read that fails gives 0 and is remembered, so a caller checks only once.
 class PayloadReader {
@@ -42,6 +42,6 @@ class PayloadReader {
   bool sound_ = true;
 };
 
-}  // namespace pushsum::summary
+}  // namespace pushsum
 
-#endif  // PUSHSUM_CORE_SUMMARY_PAYLOAD_READER_H_
+#endif  // PUSHSUM_CORE_CYCLE_PAYLOAD_READER_H_
