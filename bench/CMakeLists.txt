@@ -9,6 +9,9 @@ target_link_libraries(bench-core PRIVATE pushsum::net pushsum::sim benchmark::be
 add_executable(bench-latency native/latency.cc)
 target_link_libraries(bench-latency PRIVATE pushsum::net)
 
+add_executable(bench-steps native/steps.cc)
+target_link_libraries(bench-steps PRIVATE pushsum::net)
+
 add_executable(bench-allreduce native/allreduce.cc)
 target_link_libraries(bench-allreduce PRIVATE MPI::MPI_C)
 target_compile_definitions(bench-allreduce PRIVATE OMPI_SKIP_MPICXX)

@@ -8,12 +8,13 @@ import tempfile
 from pathlib import Path
 from typing import Callable, Iterator
 
-from bench import answers, core, daemons, learning, network, sensors, transport
+from bench import allreduce, answers, core, daemons, learning, network, sensors, transport
 from bench.measure import Row
 
 BENCHMARKS: dict[str, Callable[[Path, int], Iterator[Row]]] = {
     "answer": answers.exponential, "ring-tree": answers.ring_on_tree,
-    "ring-gossip": answers.ring_by_gossip, "recovery": answers.recovery, "mpi": answers.mpi,
+    "ring-gossip": answers.ring_by_gossip, "recovery": answers.recovery,
+    "mpi": allreduce.beside_mpi, "mpi-loss": allreduce.under_loss, "python": allreduce.from_python,
     "proxy": transport.proxy, "round": core.round_, "simulator": core.simulator,
     "logistic": learning.logistic, "wide": learning.wide, "svm": learning.svm,
     "rows": learning.growth, "rest": daemons.rest, "start": daemons.start,
@@ -34,8 +35,9 @@ def cells(row: Row) -> list[str]:
     value = ("over " if row.unfinished else "") + figure(row.value, row.unit)
     if row.baseline_value is None or row.ratio is None:
         return [row.work, value, "", "", target]
-    return [row.work, value, f"{row.baseline}, {figure(row.baseline_value, row.unit)}",
-            figure(row.ratio, "").strip() + "x", target]
+    over, under = ("over ", "under ") if row.baseline_unfinished else ("", "")
+    return [row.work, value, f"{row.baseline}, {over}{figure(row.baseline_value, row.unit)}",
+            under + figure(row.ratio, "").strip() + "x", target]
 
 
 def table(rows: list[Row]) -> str:

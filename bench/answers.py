@@ -25,8 +25,9 @@ def addresses_of(cluster: Running) -> list[str]:
 class Changer:
     """Times one input change after another, in milliseconds. Past the limit it gives infinity."""
 
-    def __init__(self, cluster: Running, dimension: int = 1, limit_seconds: float = 60) -> None:
-        self.command = [BIN / "bench-latency", "change", limit_seconds, dimension]
+    def __init__(self, cluster: Running, dimension: int = 1, limit_seconds: float = 60,
+                 mode: str = "change") -> None:
+        self.command = [BIN / "bench-latency", mode, limit_seconds, dimension]
         self.addresses = addresses_of(cluster)
         self.values = itertools.cycle([9, 1])
 
@@ -88,23 +89,3 @@ def recovery(folder: Path, repeats: int) -> Iterator[Row]:
         death, back = (statistics.median(times[k] for times in runs) for k in (0, 1))
         yield Row(f"survivors' answers after kill -9, {mixing}", death, "s", at_most=4)
         yield Row(f"everyone exact after the return, {mixing}", back, "s", at_most=3)
-
-
-def allreduce_ms(dimension: int) -> float:
-    return 1e3 * float(run(
-        "mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 8, "--mca", "pml", "ob1",
-        "--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo",
-        "--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", 1,
-        BIN / "bench-allreduce", dimension, 101).output)
-
-
-def mpi(folder: Path, repeats: int) -> Iterator[Row]:
-    for dimension in (1, 100_000):
-        by_gossip, on_tree = (write_cluster(folder, [1] * 8, dimension=dimension, mixing=mixing)
-                              for mixing in MIXINGS)
-        with up(by_gossip) as first, up(on_tree) as second:
-            *ours, theirs = medians(repeats, Changer(first, dimension), Changer(second, dimension),
-                                    partial(allreduce_ms, dimension))
-        for mixing, latency in zip(MIXINGS, ours):
-            yield Row(f"change to answer, direct links, d = {dimension:,}, {mixing}", latency,
-                      "ms", "MPI_Allreduce over TCP", theirs)

@@ -33,6 +33,7 @@ class Row:
     baseline_value: Optional[float] = None
     at_most: Optional[float] = None
     unfinished: bool = False  # The work was stopped, so the true figure is higher.
+    baseline_unfinished: bool = False
 
     @property
     def ratio(self) -> Optional[float]:

@@ -4,13 +4,16 @@
 //
 // Usage: bench-latency await LIMIT MEAN ADDRESS...
 //        bench-latency change LIMIT DIMENSION VALUE ADDRESS...
+//        bench-latency follow LIMIT DIMENSION VALUE ADDRESS...
 //
-// The second form first changes the first agent's input to VALUE, in all
-// coordinates. Every other input must be 1.
+// The last two first change the first agent's input to VALUE, in all
+// coordinates. Every other input must be 1. `follow` has the answers sent to it
+// where the others keep asking, which is finer but needs version 0.2.
 
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <list>
 #include <string>
 #include <thread>
 #include <vector>
@@ -71,9 +74,43 @@ double AwaitMean(const Agents& agents, double mean, Instant start,
   return Seconds(Now() - start);
 }
 
+// Follows one agent's answers.
+class Watcher {
+ public:
+  Watcher(v1::Agent::Stub& agent, double limit) {
+    v1::AnswerRequest request;
+    request.set_max_coordinates(1);
+    context_.set_deadline(After(
+        std::chrono::ceil<Duration>(std::chrono::duration<double>(limit + 1))));
+    stream_ = agent.WatchAnswers(&context_, request);
+    if (!stream_->Read(&answer_)) std::exit(1);
+  }
+
+  bool Await(double mean) {
+    while (std::abs(answer_.values(0) / mean - 1) > 1e-9) {
+      if (!stream_->Read(&answer_)) return false;
+    }
+    return true;
+  }
+
+ private:
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::ClientReader<v1::Answer>> stream_;
+  v1::Answer answer_;
+};
+
+double AwaitMean(std::list<Watcher>& watchers, double mean, Instant start) {
+  const bool came = std::ranges::all_of(
+      watchers, [&](Watcher& watcher) { return watcher.Await(mean); });
+  return came ? Seconds(Now() - start) : INFINITY;
+}
+
 double TimeAChange(const Agents& agents, int dimension, double value,
-                   double limit) {
+                   double limit, bool follow) {
   AwaitRest(agents);
+  std::list<Watcher> watchers;
+  for (size_t i = 0; follow && i < agents.size(); ++i)
+    watchers.emplace_back(*agents[i], limit);
   v1::Input input;
   input.mutable_values()->Resize(dimension, value);
   const double mean = 1 + (value - 1) / static_cast<double>(agents.size());
@@ -82,7 +119,8 @@ double TimeAChange(const Agents& agents, int dimension, double value,
   grpc::ClientContext context;
   v1::InputsTaken taken;
   if (!agents[0]->SetInput(&context, input, &taken).ok()) std::exit(1);
-  const double seconds = AwaitMean(agents, mean, start, limit);
+  const double seconds = follow ? AwaitMean(watchers, mean, start)
+                                : AwaitMean(agents, mean, start, limit);
   // A cluster that is still busy would disturb whatever is measured next.
   if (std::isfinite(seconds)) AwaitRest(agents);
   return seconds;
@@ -92,13 +130,15 @@ double TimeAChange(const Agents& agents, int dimension, double value,
 }  // namespace pushsum
 
 int main(int argc, char** argv) {
-  const bool change = argc > 1 && std::string(argv[1]) == "change";
+  const std::string mode = argc > 1 ? argv[1] : "";
+  const bool change = mode != "await";
   const int first_address = change ? 5 : 4;
   if (argc <= first_address) return 2;
   const auto agents = pushsum::DialAll({argv + first_address, argv + argc});
   const double limit = std::stod(argv[2]);
   std::printf("%f\n", change ? pushsum::TimeAChange(agents, std::stoi(argv[3]),
-                                                    std::stod(argv[4]), limit)
+                                                    std::stod(argv[4]), limit,
+                                                    mode == "follow")
                              : pushsum::AwaitMean(agents, std::stod(argv[3]),
                                                   pushsum::Now(), limit));
 }
