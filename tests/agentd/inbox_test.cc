@@ -46,13 +46,14 @@ class InboxTest : public testing::Test {
   }
 
   Member member_{Options(), std::make_unique<Average>(std::vector{1.0})};
+  v1::PushMessage good_ = GoodPush();
   net::Refusals refusals_;
   Inbox inbox_{member_, "farm", "average", /*through_proxy=*/false, refusals_};
 };
 
 TEST_F(InboxTest, AppliesAPushOnceAndDoesNotRefuseItsDuplicate) {
-  EXPECT_TRUE(inbox_.Deliver({}, GoodPush(), kNow));
-  EXPECT_FALSE(inbox_.Deliver({}, GoodPush(), kNow));
+  EXPECT_TRUE(inbox_.Deliver({}, good_, kNow));
+  EXPECT_FALSE(inbox_.Deliver({}, good_, kNow));
   EXPECT_THAT(refusals_.Recent(), ElementsAre());
 }
 
@@ -100,10 +101,10 @@ TEST_F(InboxTest, NamesTheDimensionOfAPushThatHasNoSums) {
 }
 
 TEST_F(InboxTest, OnlyTheSenderOrAProxyOnItsLinkMaySpeakForIt) {
-  EXPECT_FALSE(inbox_.Deliver(Showing("c.agent.pushsum"), GoodPush(), kNow));
-  EXPECT_FALSE(inbox_.Deliver(Showing("proxy.pushsum"), GoodPush(), kNow));
+  EXPECT_FALSE(inbox_.Deliver(Showing("c.agent.pushsum"), good_, kNow));
+  EXPECT_FALSE(inbox_.Deliver(Showing("proxy.pushsum"), good_, kNow));
   EXPECT_EQ(Refused("unauthorized"), 2U);
-  EXPECT_TRUE(inbox_.Deliver(Showing("a.agent.pushsum"), GoodPush(), kNow));
+  EXPECT_TRUE(inbox_.Deliver(Showing("a.agent.pushsum"), good_, kNow));
 
   Inbox proxied(member_, "farm", "average", /*through_proxy=*/true, refusals_);
   v1::PushMessage next = GoodPush();

@@ -21,8 +21,9 @@ TEST(PushCodec, AnEnvelopeAndARoundJoinIntoOneMessage) {
         std::make_shared<Record>(Record{1, 2, 3, true, {4, 5}})};
     Push sent;
     sent.message = {{6, 7, 8, UINT64_MAX, 10, 11}, {high, low}, records};
-    const std::string bytes = *EncodeEnvelope("farm", "average", "a", "b") +
-                              *PushEncoder().EncodeBody(sent);
+    const std::string bytes =
+        std::string(EncodeEnvelope("farm", "average", "a", "b").view())
+            .append(PushEncoder().EncodeBody(sent).view());
 
     v1::PushMessage push;
     ASSERT_TRUE(ParsePush(bytes, push));
