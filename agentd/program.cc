@@ -1,7 +1,11 @@
 #include "agentd/program.h"
 
+#include <filesystem>
+
 #include "absl/strings/str_split.h"
 #include "agentd/daemon.h"
+#include "config/file/reader.h"
+#include "config/text/names.h"
 #include "core/status_macros.h"
 #include "net/status/metrics.h"
 #include "runtime/process.h"
@@ -9,7 +13,22 @@
 namespace pushsum::agentd {
 namespace {
 
-absl::Status RunAgent(const AgentFlags& flags) {
+// The agent's certificate is for its id as the cluster file spells it, and is
+// needed before the file is read in earnest. That reading reports any error.
+std::string IdAsInFile(const AgentFlags& flags) {
+  std::error_code ignored;
+  if (config::Composed(flags.id) == config::Decomposed(flags.id) ||
+      !std::filesystem::is_regular_file(flags.daemon.config, ignored)) {
+    return flags.id;
+  }
+  const auto cluster = config::LoadCluster(flags.daemon.config);
+  if (!cluster.ok()) return flags.id;
+  const auto self = config::FindAgent(*cluster, flags.id);
+  return self.ok() ? cluster->agents[*self].id : flags.id;
+}
+
+absl::Status RunAgent(AgentFlags flags) {
+  flags.id = IdAsInFile(flags);
   if (flags.input && !flags.input_file.empty()) {
     return absl::InvalidArgumentError("give --input or --input-file, not both");
   }

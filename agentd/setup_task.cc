@@ -11,6 +11,7 @@
 #include "core/average.h"
 #include "core/status_macros.h"
 #include "runtime/clock.h"
+#include "runtime/log.h"
 
 namespace pushsum::agentd {
 namespace {
@@ -31,6 +32,8 @@ absl::Status StartFromFile(config::Cluster& cluster, uint32_t self,
                            const config::CostDialer& dial, Setup& setup) {
   FileWatch& file = setup.files[0];
   PUSHSUM_ASSIGN_OR_RETURN(const std::string text, file.ReadFirst(Now()).text);
+  if (const auto doubt = config::DoubtAboutInputFile(text, file.path()))
+    Log(Level::kWarning, "header", *doubt);
   PUSHSUM_ASSIGN_OR_RETURN(cluster.agents[self].input,
                            config::ParseInputFile(text, file.path()));
   PUSHSUM_ASSIGN_OR_RETURN(

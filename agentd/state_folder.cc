@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "absl/strings/str_cat.h"
+#include "config/text/names.h"
 #include "core/status_macros.h"
 
 namespace pushsum::agentd {
@@ -95,7 +96,8 @@ absl::StatusOr<v1::StoredState> StateFolder::Load(
   }
   PUSHSUM_ASSIGN_OR_RETURN(const std::string bytes, ReadBytes(file_));
   absl::StatusOr<v1::StoredState> state = DecodeState(bytes);
-  if (state.ok() && state->cluster() == cluster && state->agent() == agent) {
+  if (state.ok() && config::SameName(state->cluster(), cluster) &&
+      config::SameName(state->agent(), agent)) {
     return state;
   }
   const std::string cause =

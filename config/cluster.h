@@ -81,6 +81,8 @@ struct Cluster {
   Endpoint proxy;
   Endpoint coordinator;
   std::string dashboard;  // HOST:PORT or "off", from `coordinator.dashboard`.
+  // Warnings about rows that were read as data, but could be headers.
+  std::vector<std::string> doubts;
 };
 
 }  // namespace pushsum::config

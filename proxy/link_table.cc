@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "config/file/roster.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 #include "config/wiring.h"
 #include "core/status_macros.h"
@@ -149,19 +150,26 @@ void LinkTable::Pass(ProxiedLink& link, const Block& message) {
   if (!link.cut) link.out->Send({message}, net::Lane::kRound);
 }
 
-absl::Status LinkTable::CheckAgent(const std::string& id) const {
-  if (std::ranges::find(ids_, id) != ids_.end()) return absl::OkStatus();
+absl::StatusOr<std::string> LinkTable::KnownId(const std::string& id) const {
+  const auto found = config::FindByName(ids_, id);
+  if (found != ids_.end()) return *found;
   return config::UnknownAgent(ids_, id);
 }
 
 absl::StatusOr<std::vector<ProxiedLink*>> LinkTable::Choose(
     const std::string& sender, const std::string& recipient) {
-  if (!sender.empty()) PUSHSUM_RETURN_IF_ERROR(CheckAgent(sender));
-  if (!recipient.empty()) PUSHSUM_RETURN_IF_ERROR(CheckAgent(recipient));
+  std::string from;
+  std::string to;
+  if (!sender.empty()) {
+    PUSHSUM_ASSIGN_OR_RETURN(from, KnownId(sender));
+  }
+  if (!recipient.empty()) {
+    PUSHSUM_ASSIGN_OR_RETURN(to, KnownId(recipient));
+  }
   std::vector<ProxiedLink*> chosen;
   for (const auto& link : links_) {
-    if ((sender.empty() || sender == link->sender) &&
-        (recipient.empty() || recipient == link->recipient)) {
+    if ((from.empty() || from == link->sender) &&
+        (to.empty() || to == link->recipient)) {
       chosen.push_back(link.get());
     }
   }
@@ -222,8 +230,8 @@ absl::Status LinkTable::ClearFaults(const v1::LinkChoice& choice) {
 absl::Status LinkTable::Partition(const v1::PartitionRequest& request) {
   std::map<std::string, int> group_of;
   for (int group = 0; group < request.groups_size(); ++group) {
-    for (const std::string& id : request.groups(group).agents()) {
-      PUSHSUM_RETURN_IF_ERROR(CheckAgent(id));
+    for (const std::string& typed : request.groups(group).agents()) {
+      PUSHSUM_ASSIGN_OR_RETURN(const std::string id, KnownId(typed));
       if (group_of.emplace(id, group).first->second != group) {
         return absl::InvalidArgumentError(
             absl::StrCat("agent '", id, "' is in two groups; name it once"));

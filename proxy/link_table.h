@@ -97,7 +97,8 @@ class LinkTable {
     Block message;
   };
 
-  absl::Status CheckAgent(const std::string& id) const;
+  // The id as the cluster file spells it.
+  absl::StatusOr<std::string> KnownId(const std::string& id) const;
   absl::StatusOr<std::vector<ProxiedLink*>> Choose(
       const std::string& sender, const std::string& recipient);
   void Undo(Instant now);

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 #include "runtime/log.h"
@@ -17,14 +18,28 @@ constexpr char kTooOldToProve[] =
     "the agent runs version 0.1, which cannot prove an answer; upgrade it, or "
     "ask the coordinator";
 
+// Whom to expect at the chosen address. A certificate is for one spelling of an
+// id's accents, which may not be the one that was typed.
+net::Identity IdentityOf(const Client& client, const AgentChoice& choice) {
+  if (choice.id.empty()) return client.security().AgentAt(choice.address);
+  const std::string composed = config::Composed(choice.id);
+  const std::string decomposed = config::Decomposed(choice.id);
+  if (composed != decomposed) {
+    const std::string shown =
+        client.security().AgentAt(choice.address).CertificateName();
+    for (const std::string& id : {composed, decomposed}) {
+      net::Identity agent = net::Identity::Agent(id);
+      if (agent.CertificateName() == shown) return agent;
+    }
+  }
+  return net::Identity::Agent(choice.id);
+}
+
 absl::StatusOr<net::Destination> LocateAgent(const Client& client,
                                              const AgentChoice& choice) {
   if (!choice.address.empty()) {
     PUSHSUM_RETURN_IF_ERROR(config::ParseHostPort(choice.address).status());
-    return net::Destination{choice.address,
-                            choice.id.empty()
-                                ? client.security().AgentAt(choice.address)
-                                : net::Identity::Agent(choice.id)};
+    return net::Destination{choice.address, IdentityOf(client, choice)};
   }
   PUSHSUM_ASSIGN_OR_RETURN(const v1::ClusterStatus status, client.Status(1));
   if (!choice.id.empty()) return FindAgent(status, choice.id);
@@ -60,7 +75,8 @@ absl::StatusOr<AgentClient> AgentClient::Open(const ClientFlags& flags,
                              "--coordinator in place of --address");
     }
     PUSHSUM_RETURN_IF_ERROR(found.status());
-    if (choice.id.empty() || found->id() == choice.id) return opened;
+    if (choice.id.empty() || config::SameName(found->id(), choice.id))
+      return opened;
     return config::Invalid(agent.address, " is agent ",
                            config::Quoted(found->id()), ", not ",
                            config::Quoted(choice.id));

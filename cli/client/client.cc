@@ -7,6 +7,7 @@
 #include "config/file/reader.h"
 #include "config/file/roster.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 
@@ -97,13 +98,15 @@ absl::Status Client::Follow(
 
 absl::StatusOr<net::Destination> FindAgent(const v1::ClusterStatus& status,
                                            const std::string& id) {
-  std::vector<std::string> ids;
-  for (const v1::AgentStatus& agent : status.agents()) {
-    if (agent.id() == id) {
-      return net::Destination{agent.address(), net::Identity::Agent(id)};
-    }
-    ids.push_back(agent.id());
+  const auto found =
+      config::FindByName(status.agents(), id, &v1::AgentStatus::id);
+  if (found != status.agents().end()) {
+    return net::Destination{found->address(),
+                            net::Identity::Agent(found->id())};
   }
+  std::vector<std::string> ids;
+  for (const v1::AgentStatus& agent : status.agents())
+    ids.push_back(agent.id());
   return config::UnknownAgent(ids, id);
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "net/limits.h"
 #include "runtime/log.h"
 
@@ -141,7 +142,7 @@ grpc::Status Feed::Deliver(size_t count) {
     Item& item = items[refusal.input()];
     Refuse(item.origin, refusal.reason());
     std::erase_if(item.input.readings, [&](const config::NamedReading& each) {
-      return each.name == refusal.field();
+      return config::SameName(each.name, refusal.field());
     });
   }
   for (Item& item : items) {

@@ -6,9 +6,9 @@
 #include "absl/strings/str_format.h"
 #include "analysis/theory.h"
 #include "cli/commands/commands.h"
+#include "cli/output/doubts.h"
 #include "cli/output/text.h"
 #include "cli/output/words.h"
-#include "config/file/reader.h"
 #include "config/file/topology_section.h"
 #include "core/status_macros.h"
 #include "net/status/json.h"
@@ -229,7 +229,7 @@ net::Json TheoryToJson(const config::Cluster& cluster, const Theory& theory,
 
 absl::Status AnalyzeCluster(const AnalyzeFlags& flags) {
   PUSHSUM_ASSIGN_OR_RETURN(const config::Cluster cluster,
-                           config::LoadCluster(flags.file));
+                           LoadAndWarn(flags.file));
   analysis::TheoryOptions options = flags.options;
   options.matrices |=
       cluster.agents.size() + cluster.links.size() <= kNodesShownUnasked;

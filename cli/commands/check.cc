@@ -5,11 +5,11 @@
 #include "absl/strings/str_format.h"
 #include "analysis/checkup.h"
 #include "cli/commands/commands.h"
+#include "cli/output/doubts.h"
 #include "cli/output/forecasts.h"
 #include "cli/output/text.h"
 #include "cli/output/traffic.h"
 #include "cli/output/words.h"
-#include "config/file/reader.h"
 #include "config/file/topology_section.h"
 #include "config/graphviz.h"
 #include "config/task/describe_task.h"
@@ -183,8 +183,7 @@ absl::Status CheckCluster(const CheckFlags& flags) {
   if (flags.json && flags.graphviz) {
     return config::Invalid("give --json or --graphviz, not both");
   }
-  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
-                           config::LoadCluster(flags.file));
+  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster, LoadAndWarn(flags.file));
   if (flags.graphviz) {
     Print(config::ToGraphviz(cluster));
     return absl::OkStatus();

@@ -16,8 +16,8 @@
 #include "cli/commands/commands.h"
 #include "cli/compose/folder.h"
 #include "cli/compose/plan.h"
+#include "cli/output/doubts.h"
 #include "cli/output/text.h"
-#include "config/file/reader.h"
 #include "config/text/errors.h"
 #include "core/status_macros.h"
 #include "net/status/json.h"
@@ -174,7 +174,7 @@ std::string ComposeJson(const ComposeFlags& flags, const ContainerPlan& plan) {
 absl::Status Compose(ComposeFlags flags) {
   PUSHSUM_RETURN_IF_ERROR(CompleteComposeFlags(flags));
   PUSHSUM_ASSIGN_OR_RETURN(const config::Cluster cluster,
-                           config::LoadCluster(flags.file));
+                           LoadAndWarn(flags.file));
   PUSHSUM_RETURN_IF_ERROR(CheckFolderIsOurs(flags.folder, flags.options));
   PUSHSUM_ASSIGN_OR_RETURN(ContainerPlan plan,
                            PlanContainers(cluster, flags.options));

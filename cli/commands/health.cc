@@ -7,6 +7,7 @@
 #include "cli/client/client.h"
 #include "cli/commands/commands.h"
 #include "cli/output/text.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 #include "grpc/health/v1/health.grpc.pb.h"
@@ -23,13 +24,25 @@ struct HealthFlags {
   bool json = false;
 };
 
+// A certificate is for one spelling of an id's accents. Where the folder has
+// it, that spelling is taken.
+net::Identity CertifiedAgent(const HealthFlags& flags) {
+  for (const std::string& id : {flags.agent, config::Composed(flags.agent),
+                                config::Decomposed(flags.agent)}) {
+    net::Identity agent = net::Identity::Agent(id);
+    const std::string path = flags.tls_dir + "/" + agent.FileStem() + ".crt";
+    if (access(path.c_str(), F_OK) == 0) return agent;
+  }
+  return net::Identity::Agent(flags.agent);
+}
+
 absl::Status CheckHealth(const HealthFlags& flags) {
   namespace health = grpc::health::v1;
   PUSHSUM_RETURN_IF_ERROR(config::ParseHostPort(flags.address).status());
-  const net::Destination program{
-      flags.address, !flags.agent.empty() ? net::Identity::Agent(flags.agent)
-                     : flags.proxy        ? net::Identity::Proxy()
-                                          : net::Identity::Coordinator()};
+  const net::Destination program{flags.address,
+                                 !flags.agent.empty() ? CertifiedAgent(flags)
+                                 : flags.proxy        ? net::Identity::Proxy()
+                                               : net::Identity::Coordinator()};
   // A container has no key but its own.
   const bool is_operator =
       access((flags.tls_dir + "/operator.key").c_str(), F_OK) == 0;

@@ -6,9 +6,9 @@
 #include <memory>
 
 #include "cli/commands/commands.h"
+#include "cli/output/doubts.h"
 #include "cli/output/text.h"
 #include "cli/report/page.h"
-#include "config/file/reader.h"
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -78,7 +78,7 @@ absl::Status WriteReport(const ReportFlags& flags) {
   PUSHSUM_ASSIGN_OR_RETURN(const auto options, SweepOptionsOf(flags));
   PUSHSUM_ASSIGN_OR_RETURN(const auto csv, CsvBeside(flags.output));
   PUSHSUM_ASSIGN_OR_RETURN(const config::Cluster cluster,
-                           config::LoadCluster(flags.file));
+                           LoadAndWarn(flags.file));
   PUSHSUM_ASSIGN_OR_RETURN(
       const auto experiments,
       analysis::RunExperiments(cluster, options, [](const std::string& title) {

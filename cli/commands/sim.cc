@@ -8,11 +8,11 @@
 
 #include "analysis/tree_shape.h"
 #include "cli/commands/commands.h"
+#include "cli/output/doubts.h"
 #include "cli/output/progress.h"
 #include "cli/output/result.h"
 #include "cli/output/text.h"
 #include "cli/output/trees.h"
-#include "config/file/reader.h"
 #include "config/method.h"
 #include "config/task/make_task.h"
 #include "config/task/sources.h"
@@ -177,8 +177,7 @@ absl::Status Advance(sim::LockStep& sim, const config::Cluster& cluster,
 }
 
 absl::Status Simulate(const SimFlags& flags) {
-  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
-                           config::LoadCluster(flags.file));
+  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster, LoadAndWarn(flags.file));
   PUSHSUM_RETURN_IF_ERROR(config::CheckRunsAlone(cluster));
   PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
   PUSHSUM_ASSIGN_OR_RETURN(auto tasks,

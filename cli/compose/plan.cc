@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "config/data/shard.h"
 #include "config/file/writer.h"
+#include "config/table/input_file.h"
 #include "config/task/costs.h"
 #include "config/task/make_task.h"
 #include "config/task/sources.h"
@@ -178,6 +179,7 @@ absl::Status GiveInput(const config::Cluster& cluster,
   }
   std::string& text = container.files["input"].bytes;
   for (double number : input) text += config::FormatNumber(number) + "\n";
+  if (config::DoubtAboutInputFile(text, "")) text.insert(1, ".0");
   container.command.push_back({"--input-file", OwnPath("input")});
   return absl::OkStatus();
 }

@@ -7,7 +7,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "cli/launch/capacity.h"
-#include "config/file/reader.h"
+#include "cli/output/doubts.h"
 #include "config/task/make_task.h"
 #include "core/status_macros.h"
 #include "net/daemon/daemon.h"
@@ -79,8 +79,7 @@ Launcher::~Launcher() {
 }
 
 absl::Status Launcher::Launch() {
-  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster,
-                           config::LoadCluster(flags_.file));
+  PUSHSUM_ASSIGN_OR_RETURN(config::Cluster cluster, LoadAndWarn(flags_.file));
   PUSHSUM_RETURN_IF_ERROR(CheckCapacity(cluster));
   PUSHSUM_RETURN_IF_ERROR(config::SurveyData(cluster));
   const net::AddressBook before = book_;

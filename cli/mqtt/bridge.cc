@@ -12,6 +12,7 @@
 #include "cli/client/feed.h"
 #include "cli/mqtt/publisher.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "core/random.h"
 #include "core/status_macros.h"
 #include "runtime/log.h"
@@ -127,7 +128,7 @@ class Bridge {
                        config::NamedInput& input) const {
     const auto expires = [&](const config::NamedReading& reading) {
       const auto field =
-          std::ranges::find(*fields_, reading.name, &Field::name);
+          config::FindByName(*fields_, reading.name, &Field::name);
       return field != fields_->end() && field->expire;
     };
     if (std::erase_if(input.readings, expires) == 0) return;

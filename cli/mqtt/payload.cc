@@ -6,6 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "cli/mqtt/broker.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "core/status_macros.h"
 
@@ -21,7 +22,8 @@ absl::StatusOr<config::NamedInput> ReadObjectPayload(
   PUSHSUM_ASSIGN_OR_RETURN(
       config::NamedInput input,
       config::ParseJsonReadings(payload, [&](const std::string& key) {
-        if (wanted.empty() || std::ranges::count(wanted, key) > 0) return true;
+        if (wanted.empty() || config::FindByName(wanted, key) != wanted.end())
+          return true;
         others.push_back(key);
         return false;
       }));
@@ -51,7 +53,7 @@ absl::StatusOr<std::string> FieldOfBareNumber(const Subscription& subscription,
   if (!subscription.name.empty()) return subscription.name;
   const std::vector<std::string> levels = absl::StrSplit(topic, '/');
   for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
-    if (std::ranges::count(fields, *level, &Field::name) > 0) return *level;
+    if (config::FindField(fields, *level).ok()) return *level;
   }
   // A wildcard also brings a device's other numbers, such as its uptime.
   if (fields.size() == 1 && subscription.topic == topic) return fields[0].name;

@@ -1,25 +1,28 @@
 #include "cli/output/text.h"
 
+#include <utf8proc.h>
+
 #include <algorithm>
 #include <cstdio>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "config/text/errors.h"
+#include "config/text/text.h"
 #include "config/text/values.h"
 
 namespace pushsum::cli {
 
 size_t DisplayWidth(std::string_view text) {
   size_t width = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(text[i]);
-    if (byte == 0x1b) {
-      i = std::min(text.find('m', i), text.size());
-    } else if ((byte & 0xc0) != 0x80) {
-      // Near enough: these lead bytes cover CJK, Hangul and emoji.
-      width += (byte >= 0xe3 && byte <= 0xed) || byte >= 0xf0 ? 2 : 1;
+  while (!text.empty()) {
+    const config::Character next = config::FirstCharacter(text);
+    if (next.code == 0x1b) {
+      text.remove_prefix(std::min(text.find('m'), text.size() - 1) + 1);
+      continue;
     }
+    width += utf8proc_charwidth(static_cast<int32_t>(next.code));
+    text.remove_prefix(next.bytes);
   }
   return width;
 }

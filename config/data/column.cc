@@ -8,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "config/text/errors.h"
 #include "config/text/local_number.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 
 namespace pushsum::config {
@@ -25,7 +26,7 @@ bool IsLongCode(std::string_view cell) {
 
 std::string LevelName(std::string_view cell) {
   const absl::StatusOr<double> number = ParseLocalNumber(cell, false);
-  if (!number.ok() || IsLongCode(cell)) return std::string(cell);
+  if (!number.ok() || IsLongCode(cell)) return Composed(cell);
   // FormatNumber would turn a code such as 100000 into 1e+05.
   if (*number == std::trunc(*number) && std::abs(*number) < 1e15) {
     return Concat(static_cast<int64_t>(*number));
@@ -50,9 +51,15 @@ void Column::AddMissing() {
 }
 
 void Column::AddText(std::string_view text) {
-  const auto [entry, fresh] =
-      places_.try_emplace(ToAbsl(text), static_cast<int>(texts_.size()));
-  if (fresh) texts_.emplace_back(text);
+  auto entry = places_.find(ToAbsl(text));
+  if (entry == places_.end()) {
+    // Each spelling is composed once, and then shares its level's place.
+    const auto [level, fresh] =
+        places_.try_emplace(Composed(text), static_cast<int>(texts_.size()));
+    if (fresh) texts_.push_back(level->first);
+    const int place = level->second;
+    entry = places_.try_emplace(ToAbsl(text), place).first;
+  }
   text_of_row_.resize(size(), -1);
   text_of_row_.push_back(entry->second);
   AddMissing();
@@ -87,9 +94,10 @@ Column Column::Select(std::span<const size_t> rows) const {
 
 std::vector<int> Column::Levels::PlacesIn(
     const std::vector<std::string>& others) const {
-  absl::flat_hash_map<absl::string_view, int> known;
+  absl::flat_hash_map<std::string, int> known;
   int count = 0;
-  for (const std::string& other : others) known.try_emplace(other, count++);
+  for (const std::string& other : others)
+    known.try_emplace(Composed(other), count++);
   std::vector<int> places(names.size());
   for (size_t i = 0; i < names.size(); ++i) {
     const auto found = known.find(names[i]);

@@ -27,7 +27,7 @@ bool IsMissingCell(std::string_view cell);
 bool IsLongCode(std::string_view cell);
 
 // A level is one of the different values in a column. This gives one spelling
-// for "1", "+1", "1.0" and "1,0", and leaves text as it is.
+// for "1", "+1", "1.0" and "1,0", and composes the accents of text.
 std::string LevelName(std::string_view cell);
 
 // By value if all of them are numbers, and otherwise by their bytes.

@@ -82,6 +82,19 @@ absl::StatusOr<std::vector<size_t>> ColumnsOfFields(
   return columns;
 }
 
+// Refuses a first row that must be pandas' header. Returns a warning about one
+// that may be, or else "".
+absl::StatusOr<std::string> DoubtAboutInputs(const Table& table) {
+  constexpr std::string_view kExample = "id,value";
+  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, kExample));
+  if (!FirstRowNumbersColumns(table) && !FirstRowNamesIndex(table)) return "";
+  const absl::Status doubt = FirstRowMayBeHeader(table, kExample);
+  for (size_t row = 1; row < table.rows(); ++row) {
+    if (table.cell(row, 0) == table.cell(0, 0)) return doubt;
+  }
+  return std::string(doubt.message());
+}
+
 bool IsNoReading(std::string_view cell) {
   constexpr std::string_view kWords[] = {"",    "na",   "n/a",
                                          "nan", "none", "null"};
@@ -117,13 +130,13 @@ absl::StatusOr<InputTable> ParseInputTable(std::string_view text,
       const Table table,
       Table::Parse(text, path,
                    {.is_header = IsInputHeader, .max_rows = kMaxAgents}));
-  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, "id,value"));
+  PUSHSUM_ASSIGN_OR_RETURN(std::string doubt, DoubtAboutInputs(table));
   const size_t id_column = table.FindColumn("id").value_or(0);
   std::vector<InputRow> rows(table.rows());
   for (size_t row = 0; row < rows.size(); ++row) {
     PUSHSUM_ASSIGN_OR_RETURN(rows[row], ReadInputRow(table, row, id_column));
   }
-  return InputTable{path, std::move(rows)};
+  return InputTable{path, std::move(rows), std::move(doubt)};
 }
 
 absl::StatusOr<InputTable> ParseReadingsTable(std::string_view text,
@@ -137,6 +150,7 @@ absl::StatusOr<InputTable> ParseReadingsTable(std::string_view text,
       const Table table,
       Table::Parse(text, path,
                    {.is_header = is_header, .max_rows = kMaxAgents}));
+  PUSHSUM_ASSIGN_OR_RETURN(std::string doubt, DoubtAboutInputs(table));
   const size_t id_column = table.FindColumn("id").value_or(0);
   PUSHSUM_ASSIGN_OR_RETURN(const std::vector<size_t> columns,
                            ColumnsOfFields(table, id_column, fields));
@@ -150,7 +164,7 @@ absl::StatusOr<InputTable> ParseReadingsTable(std::string_view text,
       PUSHSUM_ASSIGN_OR_RETURN(reading, table.Number(row, column));
     }
   }
-  return InputTable{path, std::move(rows)};
+  return InputTable{path, std::move(rows), std::move(doubt)};
 }
 
 absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster) {
@@ -172,6 +186,8 @@ absl::Status AddAgentsFromInputs(const InputTable& table, Roster& roster) {
 }
 
 absl::Status AssignInputs(InputTable table, Roster& roster) {
+  if (!table.doubt.empty() && !roster.Find(table.rows[0].id))
+    return Invalid(table.doubt);
   InputChecker checker;
   for (size_t agent = 0; agent < roster.size(); ++agent) {
     PUSHSUM_RETURN_IF_ERROR(checker.Check(roster[agent]));
@@ -185,8 +201,10 @@ absl::Status AssignInputs(InputTable table, Roster& roster) {
                          "remove this row, or its `relay`");
     }
     if (!roster[agent].input.empty()) {
-      const size_t first =
-          std::ranges::find(table.rows, row.id, &InputRow::id)->line;
+      const auto is_same = [&](const InputRow& other) {
+        return roster.Find(other.id) == agent;
+      };
+      const size_t first = std::ranges::find_if(table.rows, is_same)->line;
       return place.Error(
           Quoted(row.id), " already has an input, from ",
           first == row.line ? "the cluster file" : Concat("line ", first),

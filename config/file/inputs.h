@@ -41,6 +41,8 @@ struct InputRow {
 struct InputTable {
   std::string path;
   std::vector<InputRow> rows;
+  // A warning if the first row, read as an agent's, could be a header.
+  std::string doubt = {};
 };
 
 // Decoded text with an id, then a column for each coordinate.

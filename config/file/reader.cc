@@ -10,6 +10,7 @@
 #include "config/file/task_section.h"
 #include "config/file/topology_section.h"
 #include "config/text/limits.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
 #include "config/yaml/yaml.h"
@@ -138,7 +139,7 @@ absl::StatusOr<Cluster> ParseCluster(std::string_view text,
 
 absl::StatusOr<uint32_t> FindAgent(const Cluster& cluster,
                                    std::string_view id) {
-  const auto found = std::ranges::find(cluster.agents, id, &AgentConfig::id);
+  const auto found = FindByName(cluster.agents, id, &AgentConfig::id);
   if (found == cluster.agents.end()) return UnknownAgent(cluster.agents, id);
   return found - cluster.agents.begin();
 }

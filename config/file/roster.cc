@@ -1,7 +1,10 @@
 #include "config/file/roster.h"
 
+#include <utility>
+
 #include "config/text/errors.h"
 #include "config/text/limits.h"
+#include "config/text/names.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 
@@ -23,6 +26,9 @@ absl::StatusOr<uint32_t> Roster::Add(std::string_view id) {
   if (!index_.emplace(std::string(id), agent).second) {
     return Invalid("two agents have the id ", Quoted(id), "; rename one");
   }
+  if (std::string composed = Composed(id); composed != id) {
+    decomposed_.emplace(std::move(composed), agent);
+  }
   agents_.emplace_back().id = id;
   return agent;
 }
@@ -31,9 +37,15 @@ std::optional<uint32_t> Roster::Find(std::string_view id) const {
   if (numbered_) {
     const uint64_t agent = ParseCount(id).value_or(size());
     if (agent < size() && agents_[agent].id == id) return agent;
-  } else if (const auto found = index_.find(ToAbsl(id));
-             found != index_.end()) {
+    return std::nullopt;
+  }
+  if (const auto found = index_.find(ToAbsl(id)); found != index_.end()) {
     return found->second;
+  }
+  const std::string composed = Composed(id);
+  for (const auto* ids : {&index_, &decomposed_}) {
+    const auto found = ids->find(composed);
+    if (found != ids->end()) return found->second;
   }
   return std::nullopt;
 }

@@ -34,6 +34,7 @@ class Roster {
   void Close() { closed_ = true; }
   bool closed() const { return closed_; }
 
+  // Compares as FindByName does.
   std::optional<uint32_t> Find(std::string_view id) const;
 
   // Finds the agent, or adds it if the roster is still open.
@@ -43,6 +44,8 @@ class Roster {
   std::vector<AgentConfig>& agents_;
   // Numbered agents need no index.
   absl::flat_hash_map<std::string, uint32_t> index_;
+  // The agents whose ids are not composed, by the composed spelling.
+  absl::flat_hash_map<std::string, uint32_t> decomposed_;
   bool numbered_ = false;
   bool closed_ = false;
 };

@@ -5,6 +5,7 @@
 
 #include "config/table/named_input.h"
 #include "config/text/limits.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -88,7 +89,7 @@ absl::Status ReadFields(const Yaml& all, std::vector<Field>& fields) {
                          " bytes, with no control character ",
                          "and no space at either end");
     }
-    if (std::ranges::count(fields, field.name, &Field::name) > 0)
+    if (FindByName(fields, field.name, &Field::name) != fields.end())
       return entry.Error(Quoted(field.name), " is given twice; keep one");
     fields.push_back(std::move(field));
   }
@@ -107,6 +108,8 @@ absl::StatusOr<std::vector<double>> ReadReadings(
     PUSHSUM_ASSIGN_OR_RETURN(
         const size_t field,
         reading.place().Locate(FindField(fields, reading.key())));
+    if (values[field] != kNoReading)
+      return reading.Error(Quoted(reading.key()), " is given twice; keep one");
     if (reading.is_null()) continue;
     PUSHSUM_ASSIGN_OR_RETURN(values[field], reading.Number());
   }

@@ -7,6 +7,7 @@
 #include "config/file/topology_section.h"
 #include "config/graph/graph_file.h"
 #include "config/text/limits.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -17,9 +18,10 @@ namespace {
 using NodeName = std::string GraphFile::Node::*;
 
 absl::Status CheckLabels(const GraphFile& graph, std::string_view path) {
-  absl::flat_hash_set<std::string_view> labels;
+  absl::flat_hash_set<std::string> labels;
   for (const GraphFile::Node& node : graph.nodes) {
-    if (CheckId(node.label).ok() && labels.insert(node.label).second) continue;
+    if (CheckId(node.label).ok() && labels.insert(Composed(node.label)).second)
+      continue;
     return Place{path, node.line}.Error(
         "the label ", Quoted(node.label), " is missing, repeated or unfit to ",
         "name an agent; change it, or write `names: id`");
@@ -30,10 +32,10 @@ absl::Status CheckLabels(const GraphFile& graph, std::string_view path) {
 // How many nodes the rest of the cluster file knows by this name.
 size_t KnownNodes(const GraphFile& graph, NodeName name,
                   const InputTable& inputs, const Roster& roster) {
-  absl::flat_hash_set<std::string_view> input_ids;
-  for (const InputRow& row : inputs.rows) input_ids.insert(row.id);
+  absl::flat_hash_set<std::string> input_ids;
+  for (const InputRow& row : inputs.rows) input_ids.insert(Composed(row.id));
   return std::ranges::count_if(graph.nodes, [&](const GraphFile::Node& node) {
-    return roster.Find(node.*name) || input_ids.contains(node.*name);
+    return roster.Find(node.*name) || input_ids.contains(Composed(node.*name));
   });
 }
 
@@ -107,6 +109,15 @@ absl::Status ReadTopologyFile(const Yaml& topology, const InputTable& inputs,
   PUSHSUM_ASSIGN_OR_RETURN(
       const NodeName name,
       ChooseNodeName(topology.Find("names"), graph, path, inputs, roster));
+  if (!graph.doubt.empty()) {
+    // The row is no link if its sender, the first node, can be no agent.
+    const bool heard = two_way || std::ranges::count(graph.edges, 0U,
+                                                     &GraphFile::Edge::to) > 0;
+    if (!heard || (roster.closed() && !roster.Find("0"))) {
+      return Invalid(graph.doubt);
+    }
+    cluster.doubts.push_back(graph.doubt);
+  }
   std::vector<uint32_t> agent_of_node;
   for (const GraphFile::Node& node : graph.nodes) {
     const Place place{path, node.line};

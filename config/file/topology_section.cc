@@ -179,6 +179,8 @@ absl::Status ReadLinkSource(const Yaml& topology, const Yaml& source,
         ReadTopologyFile(topology, inputs, roster, cluster));
   } else if (!roster.closed()) {
     PUSHSUM_RETURN_IF_ERROR(AddAgentsFromInputs(inputs, roster));
+    // Nothing else says whether the first row is an agent's.
+    if (!inputs.doubt.empty()) cluster.doubts.push_back(inputs.doubt);
   }
   if (roster.size() == 0) {
     return source.Error("there are no agents; add `agents`, a count or a list");

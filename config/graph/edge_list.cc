@@ -127,6 +127,29 @@ absl::Status ReadEdgeRow(const Table& table, size_t row,
   return graph.AddEdge(from, to, arrow == "<->", loss, place);
 }
 
+// Refuses a first row that must be pandas' header. Returns a warning about one
+// that may be, or else "".
+absl::StatusOr<std::string> DoubtAboutEdges(const Table& table,
+                                            std::string_view text) {
+  if (!table.has_header() && table.cell(0, 0).empty() &&
+      table.cell(0, 1) == "0") {
+    return FirstRowMayBeHeader(table, ",from,to");
+  }
+  if (!FirstRowNumbersColumns(table)) return "";
+  const bool has_loss = table.columns() > 2;
+  const std::string_view example = has_loss ? "from,to,loss" : "from,to";
+  const absl::Status doubt = FirstRowMayBeHeader(table, example);
+  if (has_loss) return doubt;  // No loss is 2.
+  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, example));
+  // networkx separates by spaces and writes no header.
+  if (text.find_first_of(",;\t|") == text.npos) return "";
+  for (size_t row = 1; row < table.rows(); ++row) {
+    // The graph is then the same either way.
+    if (table.cell(row, 0) == "0" && table.cell(row, 1) == "1") return "";
+  }
+  return std::string(doubt.message());
+}
+
 }  // namespace
 
 absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
@@ -141,7 +164,7 @@ absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
                                         {.is_header = IsEdgeHeader,
                                          .guess_header = false,
                                          .max_rows = kMaxFileEdges}));
-  PUSHSUM_RETURN_IF_ERROR(CheckFirstRowHasId(table, "from,to"));
+  PUSHSUM_ASSIGN_OR_RETURN(std::string doubt, DoubtAboutEdges(table, text));
   PUSHSUM_ASSIGN_OR_RETURN(
       const EdgeColumns columns,
       table.has_header() ? ColumnsByHeader(table) : ColumnsByPosition(table));
@@ -151,6 +174,7 @@ absl::StatusOr<GraphFile> ParseEdgeList(std::string_view text,
   }
   PUSHSUM_ASSIGN_OR_RETURN(GraphFile graph, std::move(builder).Finish(path));
   graph.parallel_edges = false;
+  if (bare.text.empty()) graph.doubt = std::move(doubt);
   return graph;
 }
 

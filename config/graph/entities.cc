@@ -1,6 +1,9 @@
 #include "config/graph/entities.h"
 
+#include <utf8proc.h>
+
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstdint>
 #include <iterator>
@@ -48,12 +51,10 @@ uint32_t EntityCode(std::string_view name) {
 }
 
 void AppendUtf8(uint32_t code, std::string& out) {
-  const int following = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-  constexpr uint32_t kLeads[] = {0, 0xc0, 0xe0, 0xf0};
-  out += static_cast<char>(kLeads[following] | code >> 6 * following);
-  for (int i = following - 1; i >= 0; --i) {
-    out += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
-  }
+  std::array<utf8proc_uint8_t, 4> bytes{};
+  const auto size =
+      utf8proc_encode_char(static_cast<int32_t>(code), bytes.data());
+  out.append(bytes.begin(), bytes.begin() + size);
 }
 
 }  // namespace

@@ -34,6 +34,8 @@ struct GraphFile {
   std::vector<Edge> edges;
   // False in an edge list, where a link given twice is a slip.
   bool parallel_edges = true;
+  // A warning if an edge list's first row, read as a link, could be a header.
+  std::string doubt;
 };
 
 // Tells the format from the content, whatever the file is called.

@@ -69,6 +69,25 @@ Spelling SpellingUnder(const Table& table, const std::vector<size_t>& columns) {
   return spelling;
 }
 
+// Whether the first row counts 0, 1, 2 from this column to its end.
+bool NumbersColumnsFrom(const Table& table, size_t first) {
+  if (table.has_header() || table.rows() < 2 || table.columns() < 2)
+    return false;
+  for (size_t column = first; column < table.columns(); ++column) {
+    if (table.cell(0, column) != Concat(column - first)) return false;
+  }
+  return true;
+}
+
+// The rows under the first that start with a whole number.
+size_t CountNumberedRows(const Table& table) {
+  size_t count = 0;
+  for (size_t row = 1; row < table.rows(); ++row) {
+    if (WholeNumberIn(table.cell(row, 0))) ++count;
+  }
+  return count;
+}
+
 // Whether the first row has words, none of which comes again in its column.
 bool HasWordsOfItsOwn(const Table& table) {
   bool any = false;
@@ -126,14 +145,25 @@ std::optional<size_t> FindHeaderRow(const Cells& cells,
   return by_shape;
 }
 
+bool FirstRowNumbersColumns(const Table& table) {
+  return NumbersColumnsFrom(table, 0);
+}
+
+bool FirstRowNamesIndex(const Table& table) {
+  if (!NumbersColumnsFrom(table, 1) || !IsHeading(table.cell(0, 0)))
+    return false;
+  return CountNumberedRows(table) + 1 == table.rows() ||
+         SpellingUnder(table, {1}).all_have_decimals;
+}
+
 absl::Status CheckFirstRowHasId(const Table& table, std::string_view example) {
-  if (table.has_header() || table.rows() < 2) return absl::OkStatus();
-  for (size_t column = 0; column < table.columns(); ++column) {
-    if (table.cell(0, column) != Concat(column)) return absl::OkStatus();
+  if (!FirstRowNumbersColumns(table) || CountNumberedRows(table) > 0) {
+    return absl::OkStatus();
   }
-  for (size_t row = 1; row < table.rows(); ++row) {
-    if (IsLocalNumber(table.cell(row, 0))) return absl::OkStatus();
-  }
+  return FirstRowMayBeHeader(table, example);
+}
+
+absl::Status FirstRowMayBeHeader(const Table& table, std::string_view example) {
   return table.place(0).Error(
       "this row numbers the columns, so it could be a header or data; put a ",
       "header such as `", example, "` in its place, or above it if it is data");

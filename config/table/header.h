@@ -22,10 +22,22 @@ bool IsHeading(std::string_view cell);
 std::optional<size_t> FindHeaderRow(const Cells& cells,
                                     const TableOptions& options);
 
-// For a table whose rows start with an id. Refuses a first row of "0,1,2" that
-// was not taken for a header, if none of the other ids is a number. `example`
-// is a header that would do.
+// The next four are for a table whose rows start with an id, and in which no
+// header was found. pandas heads columns that have no names "0,1,2", which is
+// also how agent 0's row may read. `example` is a header that would do.
+
+// Whether the first row is such a one.
+bool FirstRowNumbersColumns(const Table& table);
+
+// Whether it is like "station,0,1", and spelled unlike the rows under it.
+bool FirstRowNamesIndex(const Table& table);
+
+// Refuses a first row of "0,1,2" if none of the other ids is a whole number.
 absl::Status CheckFirstRowHasId(const Table& table, std::string_view example);
+
+// The error about the first row, where it cannot be data. Where it can, this is
+// the warning that it was read as data.
+absl::Status FirstRowMayBeHeader(const Table& table, std::string_view example);
 
 enum class FirstRow : uint8_t { kData, kHeader, kEither };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
 #include "config/text/errors.h"
 #include "config/text/limits.h"
 #include "config/text/local_number.h"
@@ -83,10 +85,61 @@ class InputFileReader {
   std::vector<double> numbers_;
 };
 
+// Whether the line is "0,1,2", or ",0,1" with a gap above the row numbers.
+bool CountsColumns(std::string_view line, char separator) {
+  if (line.find(separator) == line.npos) return false;
+  if (line.starts_with(separator) && separator != ' ') line.remove_prefix(1);
+  size_t column = 0;
+  for (const absl::string_view cell : absl::StrSplit(ToAbsl(line), separator)) {
+    if (cell != Concat(column++)) return false;
+  }
+  return true;
+}
+
+// Whether the lines start with 0, 1, 2, and so on.
+bool CountsRows(std::string_view text, char separator) {
+  size_t row = 0;
+  for (const absl::string_view line :
+       absl::StrSplit(ToAbsl(text), '\n', absl::SkipEmpty())) {
+    if (!absl::StartsWith(line, Concat(row++) + separator)) return false;
+  }
+  return row > 1;
+}
+
+// pandas numbers a table's columns and rows, which would pass for coordinates.
+absl::Status RefuseNumberedTable(std::string_view text, std::string_view path) {
+  const size_t end = text.find('\n');
+  if (end == text.npos) return absl::OkStatus();
+  const std::string_view first = text.substr(0, end);
+  const std::string_view second =
+      text.substr(end + 1, text.find('\n', end + 1) - end - 1);
+  for (const char separator : {',', ';', '\t', ' '}) {
+    const bool header = CountsColumns(first, separator) &&
+                        std::ranges::count(first, separator) ==
+                            std::ranges::count(second, separator);
+    if (!header && !CountsRows(text, separator)) continue;
+    return Place{path, 1}.Error(
+        header ? "this row numbers the columns"
+               : "the first column numbers the rows",
+        ", as pandas does; save with `header=False, index=False`, or write the "
+        "first 0 as 0.0 if it is data");
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
+
+std::optional<std::string> DoubtAboutInputFile(std::string_view text,
+                                               std::string_view path) {
+  if (!text.starts_with("0\n") || Trim(text) == "0") return std::nullopt;
+  return Concat(path, ":1: this 0 is read as a number, but it could be the ",
+                "header that pandas writes; save with `header=False`, or ",
+                "write it as 0.0 if it is data");
+}
 
 absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
                                                    std::string_view path) {
+  PUSHSUM_RETURN_IF_ERROR(RefuseNumberedTable(text, path));
   InputFileReader reader(text, path);
   while (!text.empty()) {
     const size_t end = std::min(text.find('\n'), text.size());

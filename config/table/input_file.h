@@ -3,6 +3,7 @@
 #ifndef PUSHSUM_CONFIG_TABLE_INPUT_FILE_H_
 #define PUSHSUM_CONFIG_TABLE_INPUT_FILE_H_
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,11 @@ absl::StatusOr<std::vector<double>> ReadInputFile(const std::string& path);
 // ReadInputFile, for decoded text.
 absl::StatusOr<std::vector<double>> ParseInputFile(std::string_view text,
                                                    std::string_view path);
+
+// A warning if the text's first line is a lone 0 above other numbers. That is
+// read as a number, but it is also the header that pandas gives one column.
+std::optional<std::string> DoubtAboutInputFile(std::string_view text,
+                                               std::string_view path);
 
 }  // namespace pushsum::config
 

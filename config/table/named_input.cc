@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_split.h"
 #include "config/text/errors.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -99,7 +100,7 @@ std::vector<std::string> FieldNames(std::span<const Field> fields) {
 
 absl::StatusOr<size_t> FindField(std::span<const Field> fields,
                                  std::string_view name) {
-  const auto found = std::ranges::find(fields, name, &Field::name);
+  const auto found = FindByName(fields, name, &Field::name);
   if (found != fields.end()) return found - fields.begin();
   return Invalid("unknown field ", Quoted(name),
                  SuggestOneOf(name, FieldNames(fields)));

@@ -7,6 +7,7 @@
 #include "config/table/header.h"
 #include "config/text/errors.h"
 #include "config/text/local_number.h"
+#include "config/text/names.h"
 #include "config/text/text.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
@@ -31,7 +32,7 @@ bool HasMoreLinesThan(std::string_view text, size_t most) {
 
 std::string ColumnName(std::string_view cell) {
   if (cell.starts_with('#')) cell.remove_prefix(1);
-  return absl::AsciiStrToLower(ToAbsl(Trim(cell)));
+  return Composed(absl::AsciiStrToLower(Decomposed(Trim(cell))));
 }
 
 absl::StatusOr<Table> Table::Parse(std::string_view text,

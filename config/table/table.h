@@ -32,7 +32,8 @@ struct TableOptions {
   size_t max_rows = kMaxDataRows;
 };
 
-// A header cell as it is compared: trimmed, and in lower case.
+// A header cell as it is compared: trimmed and composed, with the letters A to
+// Z in lower case whether or not they have accents.
 std::string ColumnName(std::string_view cell);
 
 // Rows and columns count from 0. The header is not a row, and a column with

@@ -1,15 +1,12 @@
 // DecodeText: working out how a file was saved.
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cstdint>
 #include <cstring>
 #include <utility>
 
-#include "absl/strings/ascii.h"
+#include "config/text/code_page.h"
 #include "config/text/errors.h"
 #include "config/text/text.h"
 #include "core/status_macros.h"
@@ -21,31 +18,6 @@ using std::string_view_literals::operator""sv;
 
 constexpr size_t kNowhere = std::string_view::npos;
 constexpr std::string_view kUtf8Mark = "\xef\xbb\xbf";
-
-absl::StatusOr<std::string> ConvertToUtf8(std::string& bytes,
-                                          const std::string& encoding,
-                                          std::string_view path) {
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<intptr_t>(converter) == -1) {
-    return Place{path, 1}.Error("unknown encoding ", Quoted(encoding),
-                                "; save the file as UTF-8");
-  }
-  std::string text;
-  char* in = bytes.data();
-  size_t in_left = bytes.size();
-  for (bool stuck = false; in_left > 0 && !stuck;) {
-    std::array<char, 1 << 14> block;
-    char* out = block.data();
-    size_t out_left = block.size();
-    stuck = iconv(converter, &in, &in_left, &out, &out_left) == SIZE_MAX &&
-            errno != E2BIG;
-    text.append(block.data(), out);
-  }
-  iconv_close(converter);
-  if (in_left == 0) return text;
-  return Place{path, LineAt(text, text.size())}.Error(
-      "this is not valid ", encoding, " text; save the file as UTF-8");
-}
 
 // UTF-16 or UTF-32, by the mark or by where ASCII leaves its zeros; else "".
 std::string WideEncoding(std::string_view bytes) {
@@ -106,49 +78,6 @@ Utf8Survey SurveyUtf8(std::string_view bytes) {
   return survey;
 }
 
-// Whether a run of letters and bytes over 127 is likely in Windows-1252.
-// Western words have few accents; in other code pages whole words lie over 127,
-// or letters fall where this one has symbols.
-bool IsWesternWord(std::string_view word) {
-  constexpr std::string_view kLowLetters = "\x8a\x8c\x8e\x9a\x9c\x9e";
-  constexpr std::string_view kPunctuation =
-      "\x80\x85\x91\x92\x93\x94\x96\x97\x99\xa0\xa1\xa7\xa9\xab\xae\xb0\xb1\xb2"
-      "\xb4\xb5\xb7\xba\xbb\xd7";
-  size_t plain = 0;
-  size_t accented = 0;
-  size_t symbols = 0;
-  for (char c : word) {
-    if (absl::ascii_isalpha(c)) {
-      ++plain;
-    } else if (kPunctuation.find(c) != kNowhere) {
-      ++symbols;
-    } else if (static_cast<unsigned char>(c) >= 0xc0 ||
-               kLowLetters.find(c) != kNowhere) {
-      ++accented;
-    } else if (word.size() > 1 && word != "m\xb3") {
-      return false;
-    }
-  }
-  constexpr std::string_view kOneLetterWords =
-      "\xc0\xc5\xc9\xd6\xd8\xe0\xe1\xe5\xe8\xe9\xed\xf6\xf8";
-  if (word.size() == 1 && kOneLetterWords.find(word) != kNowhere) return true;
-  if (plain == 0 && symbols > 2) return false;
-  return accented <= 2 * plain;
-}
-
-size_t FirstForeignWord(std::string_view bytes) {
-  size_t start = 0;
-  for (size_t i = 0; i <= bytes.size(); ++i) {
-    if (i < bytes.size() &&
-        (absl::ascii_isalpha(bytes[i]) || !absl::ascii_isascii(bytes[i]))) {
-      continue;
-    }
-    if (!IsWesternWord(bytes.substr(start, i - start))) return start;
-    start = i + 1;
-  }
-  return kNowhere;
-}
-
 absl::StatusOr<std::string> DecodeNarrow(std::string bytes,
                                          std::string_view path) {
   const Utf8Survey survey = SurveyUtf8(bytes);
@@ -158,12 +87,8 @@ absl::StatusOr<std::string> DecodeNarrow(std::string bytes,
         "this line is not UTF-8, though others are; retype its accents and "
         "save the file as UTF-8");
   }
-  if (const size_t word = FirstForeignWord(bytes); word != kNowhere) {
-    return Place{path, LineAt(bytes, word)}.Error(
-        "the text is neither UTF-8 nor Western (Windows-1252), and its code "
-        "page cannot be told; save the file as UTF-8");
-  }
-  return ConvertToUtf8(bytes, "WINDOWS-1252", path);
+  PUSHSUM_ASSIGN_OR_RETURN(const std::string page, DetectCodePage(bytes, path));
+  return ConvertToUtf8(bytes, page, path);
 }
 
 // "\r\r\n" is what Python's csv module leaves on Windows.

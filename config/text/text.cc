@@ -1,10 +1,10 @@
 #include "config/text/text.h"
 
 #include <sys/stat.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
@@ -77,18 +77,12 @@ size_t LineAt(std::string_view text, size_t offset) {
 Character FirstCharacter(std::string_view nonempty) {
   const auto lead = static_cast<unsigned char>(nonempty[0]);
   if (lead < 0x80) return {lead, 1, true};
-  const Character invalid{lead, 1, false};
-  const size_t bytes = std::countl_one(lead);
-  if (bytes < 2 || bytes > 4 || bytes > nonempty.size()) return invalid;
-  char32_t code = lead & (0x7f >> bytes);
-  for (size_t i = 1; i < bytes; ++i) {
-    if ((nonempty[i] & 0xc0) != 0x80) return invalid;
-    code = code << 6 | (nonempty[i] & 0x3f);
-  }
-  constexpr char32_t kSmallest[] = {0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xd800 && code <= 0xdfff;
-  if (code < kSmallest[bytes] || code > 0x10ffff || surrogate) return invalid;
-  return {code, bytes, true};
+  utf8proc_int32_t code = 0;
+  const utf8proc_ssize_t bytes = utf8proc_iterate(
+      reinterpret_cast<const utf8proc_uint8_t*>(nonempty.data()),
+      std::ssize(nonempty), &code);
+  if (bytes <= 0) return {lead, 1, false};
+  return {static_cast<char32_t>(code), static_cast<size_t>(bytes), true};
 }
 
 bool IsControl(char32_t code) {

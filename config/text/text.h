@@ -16,10 +16,10 @@ namespace pushsum::config {
 absl::StatusOr<std::string> ReadBytes(const std::string& path,
                                       size_t max_bytes);
 
-// Decodes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and
-// Windows-1252 where the bytes read as Western text. Refuses binary files and
-// other code pages, which cannot be told apart, unless `declared` names one.
-// The result holds no NUL and no carriage return.
+// Decodes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Other
+// text is read in the code page that `declared` names, or else in the one that
+// DetectCodePage finds. Binary files are refused. The result holds no NUL and
+// no carriage return.
 absl::StatusOr<std::string> DecodeText(std::string bytes, std::string_view path,
                                        const std::string& declared = "");
 

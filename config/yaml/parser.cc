@@ -13,6 +13,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "config/text/limits.h"
+#include "config/yaml/escapes.h"
 #include "config/yaml/source.h"
 #include "config/yaml/yaml.h"
 #include "core/status_macros.h"
@@ -31,7 +32,25 @@ class YamlBuilder : public YAML::EventHandler {
     root_.path_ = path_;
   }
 
+  absl::Status Build() {
+    try {
+      std::istringstream stream{std::string(source_)};
+      YAML::Parser parser(stream);
+      while (parser.HandleNextDocument(*this)) {
+      }
+    } catch (const Refusal& refusal) {
+      return refusal.status;
+    } catch (const YAML::Exception& error) {
+      return ExplainSyntaxError(error.msg, error.mark.line + 1, source_,
+                                *path_);
+    }
+    return absl::OkStatus();
+  }
+
   Yaml& root() { return root_; }
+  const std::vector<SourceRange>& double_quoted() const {
+    return double_quoted_;
+  }
 
   void OnDocumentStart(const YAML::Mark& mark) override {
     // On a stray comma yaml-cpp starts empty documents without end.
@@ -51,10 +70,11 @@ class YamlBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag,
                 YAML::anchor_t anchor, const std::string& value) override {
     CheckTag(mark, tag);
-    if (tag != "?" && QuoteRunsAway(SourceAt(mark))) {
-      Refuse(mark.line + 1, "a quote opens here and is not closed; close it");
-    }
-    Yaml node = Make(Yaml::Kind::kScalar, mark);
+    if (tag != "?") NoteQuotes(mark);
+    // PyYAML tags a null when it is told to quote every value.
+    Yaml node = Make(tag == "tag:yaml.org,2002:null" ? Yaml::Kind::kNull
+                                                     : Yaml::Kind::kScalar,
+                     mark);
     node.text_ = value;
     const std::string_view before = source_.substr(0, mark.pos);
     if (before.ends_with(',')) node.comma_ = Yaml::Comma::kTight;
@@ -80,13 +100,13 @@ class YamlBuilder : public YAML::EventHandler {
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag,
                        YAML::anchor_t anchor,
-                       YAML::EmitterStyle::value /*style*/) override {
-    Open(Yaml::Kind::kList, mark, tag, anchor);
+                       YAML::EmitterStyle::value style) override {
+    Open(Yaml::Kind::kList, mark, tag, anchor, style);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& tag,
                   YAML::anchor_t anchor,
-                  YAML::EmitterStyle::value /*style*/) override {
-    Open(Yaml::Kind::kMap, mark, tag, anchor);
+                  YAML::EmitterStyle::value style) override {
+    Open(Yaml::Kind::kMap, mark, tag, anchor, style);
   }
   void OnSequenceEnd() override { Close(); }
   void OnMapEnd() override { Close(); }
@@ -101,6 +121,7 @@ class YamlBuilder : public YAML::EventHandler {
   struct OpenCollection {
     Subtree tree;
     YAML::anchor_t anchor;
+    size_t indent;  // The spaces that a value needs to continue on a new line.
     std::vector<Yaml> children = {};
     std::optional<Yaml> key = {};  // A map's key that waits for its value.
   };
@@ -119,7 +140,25 @@ class YamlBuilder : public YAML::EventHandler {
            !open_.back().key;
   }
 
+  size_t LeastIndent() const { return open_.empty() ? 0 : open_.back().indent; }
+
+  void NoteQuotes(const YAML::Mark& mark) {
+    const std::string_view quoted = QuotedScalar(SourceAt(mark));
+    if (QuoteRunsAway(quoted, LeastIndent())) {
+      Refuse(mark.line + 1, "a quote opens here and is not closed; close it");
+    }
+    if (!quoted.starts_with('"')) return;
+    double_quoted_.push_back(
+        {static_cast<size_t>(quoted.data() - source_.data()), quoted.size()});
+  }
+
   void CheckTag(const YAML::Mark& mark, const std::string& tag) const {
+    if (tag.starts_with("tag:yaml.org,2002:python/object") ||
+        tag == "tag:yaml.org,2002:binary") {
+      Refuse(mark.line + 1, "this is a Python object, such as a NumPy number; ",
+             "convert it with float(), str(), dict() or .tolist(), and save ",
+             "with yaml.safe_dump");
+    }
     if (tag.size() <= 1 || tag.starts_with("tag:yaml.org,2002:")) return;
     Refuse(mark.line + 1, "the tag ", Quoted(tag),
            " has no meaning here; put text that starts with ! in quotes");
@@ -150,12 +189,16 @@ class YamlBuilder : public YAML::EventHandler {
   }
 
   void Open(Yaml::Kind kind, const YAML::Mark& mark, const std::string& tag,
-            YAML::anchor_t anchor) {
+            YAML::anchor_t anchor, YAML::EmitterStyle::value style) {
     CheckTag(mark, tag);
     CheckDepth(mark, 1);
+    // With an anchor or a tag, the mark is theirs and shows no indentation.
+    const bool marks_indent = style == YAML::EmitterStyle::Block &&
+                              anchor == YAML::NullAnchor && tag == "?";
+    const size_t indent = marks_indent ? mark.column + 1 : LeastIndent();
     Yaml node = Make(kind, mark);
     node.key_ = NextKey();
-    open_.push_back({{std::move(node), 1, 1}, anchor});
+    open_.push_back({{std::move(node), 1, 1}, anchor, indent});
   }
 
   void Close() {
@@ -232,6 +275,7 @@ class YamlBuilder : public YAML::EventHandler {
   std::shared_ptr<const std::string> path_;
   std::vector<OpenCollection> open_;
   absl::flat_hash_map<YAML::anchor_t, Subtree> anchors_;
+  std::vector<SourceRange> double_quoted_;
   size_t aliased_values_ = 0;
   int document_start_ = -1;
   Yaml root_;
@@ -240,17 +284,15 @@ class YamlBuilder : public YAML::EventHandler {
 absl::StatusOr<Yaml> Yaml::Parse(std::string_view text,
                                  const std::string& path) {
   PUSHSUM_RETURN_IF_ERROR(ScreenYaml(text, path));
-  YamlBuilder builder(text, path);
-  try {
-    std::istringstream stream{std::string(text)};
-    YAML::Parser parser(stream);
-    while (parser.HandleNextDocument(builder)) {
-    }
-  } catch (const YamlBuilder::Refusal& refusal) {
-    return refusal.status;
-  } catch (const YAML::Exception& error) {
-    return ExplainSyntaxError(error.msg, error.mark.line + 1, text, path);
+  std::string respelled;
+  if (const std::optional<std::string> masked = MaskEscapes(text)) {
+    YamlBuilder scout(*masked, path);
+    PUSHSUM_RETURN_IF_ERROR(scout.Build());
+    respelled = RespellEscapes(text, scout.double_quoted());
+    text = respelled;
   }
+  YamlBuilder builder(text, path);
+  PUSHSUM_RETURN_IF_ERROR(builder.Build());
   return std::move(builder.root());
 }
 

@@ -67,25 +67,44 @@ struct Lookalike {
   std::string_view text;
   const char* advice;
 };
+// yaml-cpp misjudges the indentation of a list's item that has both.
+constexpr const char* kTaggedBlock =
+    "a number in a list cannot have both a tag and `|` or `>`; save the file "
+    "without PyYAML's default_style";
 constexpr Lookalike kLookalikes[] = {
     {"\n\t", "this line is indented with a tab; use spaces"},
     {"\n\u00a0", "this line is indented with no-break spaces; retype them"},
     {":\u00a0", "a no-break space follows the colon; retype it"},
+    {"- !!float |", kTaggedBlock},
+    {"- !!float >", kTaggedBlock},
+    {"- !!int |", kTaggedBlock},
+    {"- !!int >", kTaggedBlock},
     {"```", "this is a Markdown fence; remove it"}};
 
 }  // namespace
 
-bool QuoteRunsAway(std::string_view source) {
+std::string_view QuotedScalar(std::string_view source) {
   source = SkipProperties(source);
-  if (!source.starts_with('"') && !source.starts_with('\'')) return false;
-  const size_t end = ClosingQuote(source);
-  if (end == source.npos) return true;
-  // Programs fold long text over lines, so a line break alone proves nothing.
-  const std::string_view inside = source.substr(0, end);
-  const std::string_view later =
-      inside.substr(std::min(inside.find('\n'), inside.size()));
-  return later.find(": ") != later.npos || later.find(":\n") != later.npos ||
-         later.find("- ") != later.npos;
+  if (!source.starts_with('"') && !source.starts_with('\'')) return {};
+  return source.substr(0, std::min(ClosingQuote(source), source.size()) + 1);
+}
+
+bool QuoteRunsAway(std::string_view quoted, size_t indent) {
+  if (quoted.empty()) return false;
+  if (ClosingQuote(quoted) == quoted.npos) return true;
+  for (size_t end = quoted.find('\n'); end != quoted.npos;) {
+    const size_t start = end + 1;
+    end = quoted.find('\n', start);
+    const std::string_view line = quoted.substr(start, end - start);
+    // Most parsers forgive too little indentation, so the line must also look
+    // like a key or an item.
+    if (line.find_first_not_of(' ') < indent &&
+        (line.find(": ") != line.npos || line.ends_with(':') ||
+         Trim(line).starts_with("- "))) {
+      return true;
+    }
+  }
+  return false;
 }
 
 std::string_view NullSpelling(std::string_view source, bool is_key) {

@@ -10,9 +10,15 @@
 
 namespace pushsum::config {
 
-// For a quoted scalar at the start of `source`: whether its closing quote is
-// missing, so that it runs to the end of the file or over other keys.
-bool QuoteRunsAway(std::string_view source);
+// The quoted scalar at the start of `source`, after any anchor and tag, with
+// its quotes. It is empty if there is none, and runs to the end if it is not
+// closed.
+std::string_view QuotedScalar(std::string_view source);
+
+// Whether the closing quote of such a scalar is missing. yaml-cpp then reads on
+// to the end of the file, or to some later quote. YAML lets text continue only
+// on lines with at least `indent` spaces, so no valid file is suspected.
+bool QuoteRunsAway(std::string_view quoted, size_t indent);
 
 // How the null at the start of `source` was spelled, or "" if by nothing at
 // all. An agent may be called `null`.

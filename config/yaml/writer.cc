@@ -40,7 +40,13 @@ YamlValue YamlValue::Text(std::string_view text) {
 }
 
 YamlValue YamlValue::Number(double finite) {
-  return YamlValue(Kind::kLiteral, FormatNumber(finite));
+  // YAML 1.1, and so PyYAML, takes 1e+30 for text and 1.0e+30 for a number.
+  std::string text = FormatNumber(finite);
+  const size_t exponent = text.find('e');
+  if (exponent != text.npos && text.find('.') == text.npos) {
+    text.insert(exponent, ".0");
+  }
+  return YamlValue(Kind::kLiteral, text);
 }
 
 YamlValue YamlValue::Count(uint64_t count) {

@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import csr_matrix
 from sklearn.datasets import dump_svmlight_file
 
 from harness import pushsum, pushsum_json
@@ -98,6 +99,23 @@ def test_the_comment_of_scikit_learn_says_where_indices_start(zero_based, fit, t
                        zero_based=zero_based)
     predicted = pushsum_json("predict", tmp_path / "model.json", tmp_path / "new")
     assert predicted["predictions"] == pytest.approx(labels, abs=1e-6)
+
+
+@pytest.mark.parametrize("form", [np.array, csr_matrix])
+@pytest.mark.parametrize("seed, options", enumerate([
+    {}, {"zero_based": False}, {"query_id": np.arange(12) // 4}, {"comment": "two\nlines, café"}]))
+def test_the_rows_of_scikit_learn_read_back(seed, options, form, fit, tmp_path):
+    features = exact_rows(seed, whole=seed % 2 == 1)[0]
+    features[np.random.default_rng(seed).random(features.shape) < 0.3] = 0
+    features[5] = 0
+    dump_svmlight_file(form(features), features @ TRUTH, str(tmp_path / "data"), **options)
+    path = fit(**{"zero-based": options.get("zero_based", True)})
+    assert pushsum_json("sim", path)["estimate"] == pytest.approx(TRUTH, abs=1e-7)
+
+
+def test_an_index_of_zero_is_refused_with_the_key_that_allows_it(fit, tmp_path):
+    dump_svmlight_file(*exact_rows(6), str(tmp_path / "data"))
+    assert "zero-based" in refusal(fit())
 
 
 @pytest.mark.parametrize("loss", ["squared", "logistic"])

@@ -94,3 +94,15 @@ def test_a_full_disk_refuses_the_input_and_keeps_the_state(write, up, state):
     resource.prlimit(cluster.pids["north"], resource.RLIMIT_FSIZE, unlimited)
     cluster.run("set", "north", 50)
     assert_estimates(cluster.wait(), 30)
+
+
+def test_a_state_outlasts_a_change_in_how_accents_are_spelled(cluster_file, up, tmp_path):
+    def start(name):
+        path = cluster_file(agents=[{"id": "a", "input": 1}])
+        path.write_text(f"name: {name}\n{path.read_text()}")
+        return up(path, "--state-dir", tmp_path / "state")
+
+    first = start("caf\u00e9")
+    first.run("set", "a", 30)
+    first.close()
+    assert_estimates(start("cafe\u0301").wait(), 30)

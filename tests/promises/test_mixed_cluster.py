@@ -120,3 +120,18 @@ def test_a_released_agent_joins_agents_whose_heartbeats_have_no_sums(daemons, re
         agent["at_rest"] for agent in status["agents"][1:]))
     cluster.start("a0", released)
     assert_estimates(cluster.json("wait", "--timeout", "20s"), mean(INPUTS))
+
+
+def test_decomposed_ids_keep_their_state_and_certificates(daemons, released):
+    cluster = daemons(INPUTS[:2], name="cre\u0300che", topology={"kind": "ring"})
+    name = "cafe\u0301"
+    cluster.path.write_text(cluster.path.read_text().replace("id: a0", f"id: {name}"))
+    cluster.ids[0] = name
+    for book in (cluster.addresses, cluster.metrics):
+        book[name] = book.pop("a0")
+    program(released / "pushsum", "certs", cluster.path, "-o", cluster.folder / "certs")
+    cluster.tls = ["--tls", cluster.folder / "certs"]
+    cluster.start_all(released)
+    cluster.json("set", name, 50)
+    cluster.replace(name, BIN)
+    assert_mean(cluster, [50, INPUTS[1]])

@@ -30,6 +30,12 @@ def test_graphs_are_read(name, shared):
     assert result["estimate"] == pytest.approx([1], rel=1e-9)
 
 
+@pytest.mark.parametrize("name", ["pyyaml-folded", "pyyaml-nbsp", "json-surrogates"])
+def test_cluster_files_are_read(name, shared):
+    result = pushsum_json("sim", shared / f"cases/files/{name}.yaml")
+    assert result["estimate"] == pytest.approx([2], rel=1e-9)
+
+
 def test_several_labels_are_refused(shared):
     done = pushsum("sim", shared / "cases/files/multilabel.yaml", code=2)
     assert "multilabel.svm:1: '1,2' looks like several labels" in done.stderr

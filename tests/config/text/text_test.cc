@@ -47,6 +47,19 @@ TEST(TextTest, WesternTextIsReadAsWindows1252) {
             "Zürich;21 °C;€;été");
 }
 
+TEST(TextTest, OtherCodePagesAreDetected) {
+  EXPECT_EQ(
+      Decoded("\xd2\xe5\xef\xeb\xe8\xf6\xe0\n\xcc\xee\xf1\xea\xe2\xe0").value(),
+      "Теплица\nМосква");
+  EXPECT_EQ(Decoded("\xa3\xf3"
+                    "d\x9f")
+                .value(),
+            "Łódź");
+  EXPECT_EQ(
+      Decoded("\x93\x8c\x8b\x9e,\x82\xa8\x82\xa8\x82\xb3\x82\xa9").value(),
+      "東京,おおさか");
+}
+
 TEST(TextTest, ADeclaredCodePageIsObeyed) {
   EXPECT_EQ(DecodeText("\xd1\xe5\xe2\xe5\xf0", "f", "windows-1251").value(),
             "Север");
@@ -55,12 +68,8 @@ TEST(TextTest, ADeclaredCodePageIsObeyed) {
 TEST(TextTest, WhatCannotBeToldIsRefused) {
   ExpectRefusals(
       Decoded,
-      {{"id\n\xd1\xe5\xe2\xe5\xf0", "f:2: the text is neither"},  // Cyrillic.
-       {"\xc1,1\n\xc2,2", "code page"},
-       {"\xa3\xf3"
-        "d\x9f",
-        "code page"},                      // Polish.
-       {"\x93\x8c\x8b\x9e", "code page"},  // Shift JIS.
+      {{"id\n\xc1,1\n\xc2,2", "f:2: the text is not UTF-8, and its code page"},
+       {"\xd1\xe5\xe2\xe5\xf0", "code page"},  // Russian, or Greek.
        {"Zürich\nZ\xfcrich", "f:2: this line is not UTF-8"},
        {"\xff\xfe"
         "a",

@@ -46,6 +46,30 @@ TEST(YamlTest, HarmlessFormsAreAccepted) {
           .ok());
 }
 
+TEST(YamlTest, EscapesCountOnlyBetweenDoubleQuotes) {
+  const Yaml root = YamlOf(R"(- "\ud83c\udf31\_\N\uD83C\uDF31"
+- '\ud83c\udf31\_'
+- a"\_"
+- &a "\\_\\\_"
+# "\_
+- "\\ud83c\\udf31")")
+                        .value();
+  Strings texts;
+  for (const Yaml& item : root.children()) texts.push_back(item.text());
+  EXPECT_EQ(texts, (Strings{"🌱\u00a0\u0085🌱", R"(\ud83c\udf31\_)", R"(a"\_")",
+                            "\\_\\\u00a0", R"(\ud83c\udf31)"}));
+  ExpectRefusals(YamlOf, {{"a: 1\nb: \"\\ud83c\"", "f:2: "}});
+}
+
+TEST(YamlTest, FoldedTextMayLookLikeKeysAndItems) {
+  for (const char* text :
+       {"a: \"x\n b: - y\"", "a: 'x\n  b:\n  - y'", "{a: \"x\nb: - y\"}",
+        "&top\n  a: 'x\n\n   b: - y'", "? a\n: 'x\n b: - y'"}) {
+    EXPECT_THAT(YamlOf(text).value().Find("a")->text(), HasSubstr("b: - y"))
+        << text;
+  }
+}
+
 TEST(YamlTest, TheTrapsOfYamlCppAreRefused) {
   ExpectRefusals(
       YamlOf, {{"a: 1\nb: 2\na: 3", "f:3: the key 'a' is repeated from line 1"},
