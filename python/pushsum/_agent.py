@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays
 from ._channel import Channel
-from ._errors import DeadlineError, InputError, StalledError
+from ._errors import DeadlineError, InputError, StalledError, UnreachableError
 from ._messages import message
 from ._results import AgentStatus, Answer, Step, read_message
 
@@ -122,7 +122,7 @@ class Agent:
                 break
         try:
             status = self.status(timeout=1)
-        except DeadlineError:
+        except (DeadlineError, UnreachableError):
             cause = "the agent does not reply"
         else:
             proved = status.state in ("converged", "partial")

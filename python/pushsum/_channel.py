@@ -4,6 +4,7 @@ import os
 import re
 import threading
 import time
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,31 @@ _OPTIONS = [
 ]
 _SECONDS_TO_BEGIN_LISTENING = 2
 _SECONDS_TO_REPLY = 20
+_SERVICE = "/pushsum.v1.Agent/"
+
+
+class _Open:
+    """A gRPC channel that is closed when it is collected, which gRPC does not do by itself."""
+
+    def __init__(self, channel: Any) -> None:
+        self.channel = channel
+        self.pid = os.getpid()
+        self._methods: dict[str, Any] = {}
+        self._finalizer = weakref.finalize(self, _close, channel, self.pid)
+        self._finalizer.atexit = False
+
+    def method(self, name: str) -> Any:
+        if name not in self._methods:
+            self._methods[name] = self.channel.unary_unary(_SERVICE + name)
+        return self._methods[name]
+
+    def hang_up(self) -> None:
+        self._finalizer()
+
+
+def _close(channel: Any, owner: int) -> None:
+    if os.getpid() == owner:
+        channel.close()
 
 
 class Channel:
@@ -44,60 +70,76 @@ class Channel:
         if tls is not None:
             _tls.read_files(tls, "operator")
         self._refusal = ""
-        self._reset()
-
-    def _reset(self) -> None:
-        self._pid = os.getpid()
-        self._lock = threading.Lock()
-        self._open: Any = None
+        self._open: _Open | None = None
+        self._callers: list[int] = []
+        with _fork.lock:
+            _fork.channels.add(self)
 
     def close(self, refusal: str = "") -> None:
         """Ends the calls in progress. With a `refusal`, later ones fail with that reason."""
         self._refusal = refusal or self._refusal
-        channel, self._open = self._open, None
-        if channel is not None and self._pid == os.getpid():
-            channel.close()
+        opened, self._open = self._open, None
+        if opened is None:
+            return
+        if threading.get_ident() in self._callers:
+            # This is a signal handler. Closing waits for the call that it has interrupted.
+            threading.Thread(target=opened.hang_up, daemon=True).start()
+        else:
+            opened.hang_up()
 
     def call(self, method: str, request: bytes, timeout: float | None) -> bytes:
-        channel = self.connect(timeout)
+        opened = None
+        _fork.begin_using_grpc()
+        self._callers.append(threading.get_ident())
         try:
-            reply: bytes = channel.unary_unary(f"/pushsum.v1.Agent/{method}")(request, timeout)
+            opened = self._connect(timeout)
+            reply: bytes = opened.method(method)(request, timeout)
             return reply
+        except Error:
+            raise
         except (grpc.RpcError, ValueError) as error:
-            raise self._explain(error, channel) from None
+            raise self._explain(error, method, opened) from None
+        finally:
+            self._callers.remove(threading.get_ident())
+            _fork.end_using_grpc()
 
     def stream(self, method: str, request: bytes) -> Iterator[bytes]:
-        channel = self.connect(None)
-        replies = None
+        opened = replies = None
+        _fork.begin_using_grpc()
         try:
-            replies = channel.unary_stream(f"/pushsum.v1.Agent/{method}")(request)
+            opened = self._connect(None)
+            replies = opened.channel.unary_stream(_SERVICE + method)(request)
             yield from replies
+        except Error:
+            raise
         except (grpc.RpcError, ValueError) as error:
-            raise self._explain(error, channel) from None
+            raise self._explain(error, method, opened) from None
         finally:
-            if replies is not None:
+            if replies is not None and opened is not None and opened.pid == os.getpid():
                 replies.cancel()
+            _fork.end_using_grpc()
 
-    def connect(self, timeout: float | None) -> Any:
-        if self._pid != os.getpid():
-            self._reset()
+    def _connect(self, timeout: float | None) -> _Open:
         if self._refusal:
             raise self._unreachable(self._refusal)
-        with self._lock:
-            limit = _SECONDS_TO_REPLY if timeout is None else min(timeout, _SECONDS_TO_REPLY)
-            patience = time.monotonic() + min(limit, _SECONDS_TO_BEGIN_LISTENING)
-            while self._open is None:
-                try:
-                    self._open = self._dial(max(limit, _SECONDS_TO_BEGIN_LISTENING))
-                except UnreachableError as error:
-                    if time.monotonic() >= patience:
-                        raise self._unreachable(str(error)) from None
-                    time.sleep(0.1)
-            return self._open
+        if (opened := self._open) is not None:
+            return opened
+        limit = _SECONDS_TO_REPLY if timeout is None else min(timeout, _SECONDS_TO_REPLY)
+        patience = time.monotonic() + min(limit, _SECONDS_TO_BEGIN_LISTENING)
+        while True:
+            try:
+                opened = self._dial(max(limit, _SECONDS_TO_BEGIN_LISTENING))
+                break
+            except UnreachableError as error:
+                if self._refusal or time.monotonic() >= patience:
+                    raise self._unreachable(self._refusal or str(error)) from None
+                time.sleep(0.1)
+        with _fork.lock:  # Another thread may have been quicker.
+            opened = self._open = self._open or opened
+        return opened
 
-    def _dial(self, timeout: float) -> Any:
+    def _dial(self, timeout: float) -> _Open:
         """Opens a channel, and checks that the right agent is at its other end."""
-        _fork.begin_using_grpc()
         target = f"dns:///{self.address}"
         if self.tls is None:
             channel = grpc.insecure_channel(target, _OPTIONS)
@@ -107,26 +149,34 @@ class Channel:
             name = _tls.name_of_agent(self.address, self.tls, self.agent)
             channel = grpc.secure_channel(target, grpc.ssl_channel_credentials(*files),
                                           [*_OPTIONS, ("grpc.ssl_target_name_override", name)])
+        opened = _Open(channel)
         try:
-            request = message("StatusRequest")(max_coordinates=1).SerializeToString()
-            reply = channel.unary_unary("/pushsum.v1.Agent/GetStatus")(request, timeout)
+            self._check(opened, timeout)
+        except BaseException:
+            opened.hang_up()
+            raise
+        return opened
+
+    def _check(self, opened: _Open, timeout: float) -> None:
+        request = message("StatusRequest")(max_coordinates=1).SerializeToString()
+        try:
+            reply = opened.method("GetStatus")(request, timeout)
         except grpc.RpcError as error:
-            channel.close()
             if error.code() == grpc.StatusCode.UNIMPLEMENTED:
                 raise InputError(f"{self.address} is no agent; for a coordinator, use "
                                  "pushsum.Coordinator") from None
             raise UnreachableError(self._cause(error)) from None
         found = message("AgentStatus").FromString(reply).id
         if self.agent not in (None, found):
-            channel.close()
             raise InputError(f"{self.address} is agent {found!r}, not {self.agent!r}")
         self.agent = found
-        return channel
 
     def _cause(self, error: Any) -> str:
         details = str(error.details())
         if "Connection refused" in details:
             return "nothing listens there"
+        if error.code() == grpc.StatusCode.DEADLINE_EXCEEDED:
+            return "it does not reply"
         if self.tls is None and re.search("failed to connect.*(Socket closed|by peer)", details):
             return "it closed the connection; if it uses TLS, give `tls`"
         return details
@@ -135,17 +185,21 @@ class Channel:
         name = "the agent" if self.agent is None else f"agent {self.agent}"
         return UnreachableError(f"cannot reach {name} at {self.address}: {cause}")
 
-    def _explain(self, error: Any, channel: Any) -> Error:
+    def _explain(self, error: Any, method: str, opened: _Open | None) -> Error:
         # gRPC raises ValueError for a channel that another thread has closed.
         code = error.code().name if isinstance(error, grpc.RpcError) else "CANCELLED"
         if code == "CANCELLED":
             return self._unreachable(self._refusal or "the connection was closed")
         if code == "UNAVAILABLE":
-            if self._open is channel:
+            if opened is not None and self._open is opened:
                 self._open = None
+                opened.hang_up()
             return self._unreachable(self._refusal or self._cause(error))
         if code == "UNIMPLEMENTED":
             return Error(f"agent {self.agent} is too old for this call; upgrade it")
-        kinds = {"INVALID_ARGUMENT": InputError, "DEADLINE_EXCEEDED": DeadlineError,
-                 "FAILED_PRECONDITION": StalledError}
+        if (code, error.details()) == ("DEADLINE_EXCEEDED", "Deadline Exceeded"):
+            return DeadlineError(f"agent {self.agent} at {self.address} did not reply in time")
+        if (code, method) == ("FAILED_PRECONDITION", "GetAnswer"):
+            return StalledError(error.details())
+        kinds = {"INVALID_ARGUMENT": InputError, "DEADLINE_EXCEEDED": DeadlineError}
         return kinds.get(code, Error)(error.details())

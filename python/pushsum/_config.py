@@ -11,8 +11,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from . import _tables
 from ._errors import InputError
 
@@ -73,6 +71,8 @@ class ClusterFile:
 
         folder = re.escape(f"{self._folder}/")
         text = re.sub(folder + r"cluster\.yaml(?::(\d+))?", place, text)
+        text = re.sub(r"(the dict: )the file (is larger .*)",
+                      r"\1as text it \2; give long vectors as an array under `inputs`", text)
         return re.sub(folder + r"(\S+)\.csv(?::(\d+))?", _row_of_table, text)
 
     def _lines(self, value: Any, keys: Keys, start: str, end: str) -> Iterator[tuple[Keys, str]]:
@@ -129,7 +129,11 @@ class ClusterFile:
             return [("id", list(map(str, inputs.index))), *columns]
         if hasattr(inputs, "items"):
             ids, inputs = [key for key, _ in inputs.items()], [row for _, row in inputs.items()]
-        rows = np.asarray(inputs, dtype=object)
+            if all(isinstance(row, Mapping) for row in inputs):  # A summary's readings.
+                fields = dict.fromkeys(field for row in inputs for field in row)
+                return _tables.columns_of({"id": list(map(str, ids)), **{
+                    field: [row.get(field) for row in inputs] for field in fields}})
+        rows = _tables.array_of(inputs)
         columns = _tables.columns_of(rows[:, None] if rows.ndim == 1 else rows)
         agents = _plain(self._agents)
         if ids is None and isinstance(agents, list):

@@ -40,6 +40,7 @@ class CostService:
         owner = f"agent-{_tls.label_of(str(id))}"
         files = None if tls is None else _tls.read_files(Path(tls), owner)
         _fork.begin_using_grpc()
+        self._owner = os.getpid()
         handler = grpc.unary_unary_rpc_method_handler(
             evaluate, message("CostRequest").FromString, message("CostReply").SerializeToString)
         # With one thread, `cost` need not be safe to call from several.
@@ -54,6 +55,7 @@ class CostService:
                 port = self._server.add_secure_port(listen, grpc.ssl_server_credentials(
                     [files[1:]], files[0], require_client_auth=True))
         except RuntimeError:
+            _fork.end_using_grpc()
             raise Error(f"cannot listen on {listen}; give a free HOST:PORT") from None
         self.address = f"{listen.rpartition(':')[0]}:{port}"
         self._server.start()
@@ -65,4 +67,7 @@ class CostService:
         self.close()
 
     def close(self) -> None:
-        self._server.stop(0).wait()
+        server, self._server = self._server, None
+        if server is not None and self._owner == os.getpid():
+            server.stop(0).wait()
+            _fork.end_using_grpc()

@@ -45,11 +45,10 @@ class Model:
     def classes(self) -> NDArray[Any]:
         """The classes, as numbers if all of them are. It is empty for a regression."""
         names = self._schema["classes"]
-        for kind in (int, float):
-            try:
-                return np.array([kind(name) for name in names])
-            except ValueError:
-                pass
+        if all(re.fullmatch(r"[-+]?[0-9]+", name) for name in names):
+            return np.array(list(map(int, names)))
+        if all(re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+(e[-+]?[0-9]+)?", name) for name in names):
+            return np.array(list(map(float, names)))
         return np.array(names)
 
     @property

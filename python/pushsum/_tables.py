@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError
 
@@ -18,19 +19,30 @@ def is_path(value: object) -> bool:
 
 
 def has_names(table: object) -> bool:
-    return isinstance(table, Mapping) or hasattr(table, "columns")
+    if hasattr(table, "columns"):  # pandas numbers the columns that nobody has named.
+        return list(table.columns) != list(range(len(table.columns)))
+    return isinstance(table, Mapping)
 
 
 def columns_of(table: Any) -> Columns:
     """The columns of a data frame, a dict or a 2-D array. An array's are named x1, x2 and on."""
     if has_names(table):
-        columns = [(str(name), _cells(column)) for name, column in table.items()]
-    else:
-        rows = np.asarray(table.toarray() if hasattr(table, "toarray") else table, dtype=object)
-        if rows.ndim != 2:
-            raise InputError(f"a table has rows and columns, but this has the shape {rows.shape}")
-        columns = [(f"x{k}", _cells(column)) for k, column in enumerate(rows.T, 1)]
-    return columns
+        return [(str(name), _cells(table[name])) for name in getattr(table, "columns", table)]
+    rows = array_of(table.toarray() if hasattr(table, "toarray") else table)
+    if rows.ndim != 2:
+        raise InputError(f"a table has rows and columns, but this has the shape {rows.shape}")
+    return [(f"x{k}", _cells(column)) for k, column in enumerate(rows.T, 1)]
+
+
+def array_of(cells: Any) -> NDArray[Any]:
+    uneven = InputError("the table's rows differ in length; give features and labels as a tuple")
+    try:
+        array = np.asarray(cells, dtype=object)
+    except ValueError:
+        raise uneven from None
+    if array.ndim == 1 and any(np.ndim(cell) for cell in array[:1]):
+        raise uneven
+    return array
 
 
 def labelled(features: Any, labels: Any) -> Columns:
@@ -44,14 +56,15 @@ def labelled(features: Any, labels: Any) -> Columns:
 
 def _cells(column: Any) -> list[Any]:
     cells = np.asarray(column, dtype=object)
-    if cells.ndim != 1:
+    if cells.ndim == 0 or cells.size != len(cells):
         raise InputError(f"a column has one value for each row, not the shape {cells.shape}")
-    return [_cell(cell.item() if isinstance(cell, np.generic) else cell) for cell in cells]
+    return [_cell(cell.item() if isinstance(cell, np.generic) else cell) for cell in cells.flat]
 
 
 def _cell(value: Any) -> Any:
-    # An empty cell alone on its line would be skipped as a blank row.
-    return "NaN" if value is None else int(value) if isinstance(value, bool) else value
+    if value is None or isinstance(value, str) and not value.strip():
+        return "NaN"  # A row of empty cells would be skipped.
+    return int(value) if isinstance(value, bool) else value
 
 
 def write(path: Path, columns: Columns, header: bool = True) -> None:

@@ -53,7 +53,7 @@ def test_a_regression_predicts_numbers_from_arrays_and_files(tmp_path):
     table = np.column_stack([X, y])
     path = tmp_path / "rows.csv"
     np.savetxt(path, table, delimiter=",")
-    for data in (table, path):
+    for data in (table, pd.DataFrame(table), (pd.DataFrame(X), y[:, None]), path):
         result = pushsum.simulate(fit_of("squared", data=data))
         model = result.model
         assert list(model.names) == result.json["names"]
@@ -84,6 +84,12 @@ def test_a_data_frame_with_text_and_gaps(caplog):
     assert predicted[3] is None and "no prediction for 1 of 60" in caplog.text
     assert np.delete(predicted, 3).tolist() == expected.predict(X).tolist()
     assert np.isnan(model.probabilities(frame)[3]).all()
+
+
+def test_every_row_gets_a_prediction_and_text_labels_stay_text():
+    data = ([[-2], [-1], [1], [2]], ["1_0", "1_0", "2_0", "2_0"])
+    model = pushsum.simulate(fit_of("logistic", data=data)).model
+    assert model.predict({"x1": [-3, "", None, 3]}).tolist() == ["1_0", None, None, "2_0"]
 
 
 def test_costs_in_python_are_minimized_and_their_exceptions_are_shown(tmp_path):

@@ -143,7 +143,7 @@ def test_other_processes_use_the_cluster_and_leave_it_running(python, method):
 
         if __name__ == "__main__":
             with pushsum.Cluster(CONFIG) as cluster:
-                cluster.wait()
+                cluster[0].answer()
                 if os.fork() == 0:
                     sys.exit()
                 os.wait()
@@ -155,3 +155,53 @@ def test_other_processes_use_the_cluster_and_leave_it_running(python, method):
                         print(round(cluster[0].answer(fresh=True).values[0], 6))
     """)
     assert process.communicate(timeout=120)[0] == "5.0\n"
+
+
+def test_grpc_is_shut_down_for_a_fork_or_the_child_is_told(python):
+    process = python("""
+        def fork():
+            if (child := os.fork()) == 0:
+                try:
+                    print(cluster[0].answer(fresh=True).members)
+                except pushsum.Error as error:
+                    print("spawn" in str(error))
+                sys.exit()
+            os.waitpid(child, 0)
+
+        def grpc_is_running():
+            time.sleep(0.01)
+            return "grpc" in os.popen(f"cat /proc/{os.getpid()}/task/*/comm").read()
+
+        with pushsum.Cluster(CONFIG) as cluster:
+            pushsum.Agent(cluster[1].address).answer()
+            pushsum.CostService(print).close()
+            next(cluster[1].answers())
+            try:
+                cluster[0].set([1, 2])
+            except pushsum.InputError as error:
+                kept = error
+            assert grpc_is_running()
+            fork()
+            while grpc_is_running():
+                pass
+            for answer in cluster[0].answers():
+                fork()
+                break
+            print(cluster[0].answer(fresh=True).members)
+    """)
+    assert process.communicate(timeout=120)[0].split() == ["2", "True", "2"]
+
+
+def test_a_signal_handler_may_close_the_cluster_during_a_wait(python):
+    process = python("""
+        cluster = pushsum.Cluster(SILENT)
+        cluster[0].status()
+        pushsum._agent._SECONDS_TO_OUTLAST_A_STALL = 600
+        signal.signal(signal.SIGALRM, lambda *_: cluster.close())
+        signal.setitimer(signal.ITIMER_REAL, 0.3)
+        try:
+            cluster[0].answer(timeout=None)
+        except pushsum.UnreachableError as error:
+            print(error)
+    """)
+    assert "has been closed" in process.communicate(timeout=120)[0]

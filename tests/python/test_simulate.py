@@ -98,6 +98,14 @@ def test_inputs_in_bulk_reach_their_agents(make):
     np.testing.assert_allclose(result.estimate, np.average(values, weights=weights), rtol=1e-13)
 
 
+def test_a_summarys_readings_in_bulk():
+    readings = {"a": {"t": 1}, "b": {"t": 2, "h": 4}}
+    for inputs in (readings, pd.DataFrame(readings).T):
+        fields = pushsum.simulate({"inputs": inputs, **RING,
+                                   "task": {"kind": "summary", "fields": ["t", "h"]}}).fields
+        assert [(field.count, field.mean) for field in fields.values()] == [(2, 1.5), (1, 4)]
+
+
 def test_paths_in_a_dict_start_at_the_working_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("é.csv").write_text("id,value\na,1\n")
@@ -127,6 +135,8 @@ def test_paths_in_a_dict_start_at_the_working_directory(tmp_path, monkeypatch):
     ({"agents": [{"id": "a", "input": {1, 2}}]}, r"^agents\[0\]\.input: .*set"),
     ({"agents": 3, "inputs": [1, np.inf, 2], **RING}, "^inputs, row 1: .*inf"),
     ({"agents": 3, "inputs": [1, 2], **RING}, "2 rows for 3 agents"),
+    ({"agents": 2, "inputs": [[1, 2], [3]], **RING}, "differ in length"),
+    ({"agents": [{"id": "a", "input": np.full(500_000, 1 / 3)}]}, "limit.*under `inputs`"),
     ({}, "agent"),
     ("absent.yaml", "absent.yaml"),
 ])
