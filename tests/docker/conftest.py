@@ -5,6 +5,8 @@ a Compose program to use instead of the installed one.
 """
 
 import os
+import re
+import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -12,7 +14,7 @@ import pytest
 from default_ports import holding_default_ports
 from docker_engine import (BASE_PORT, Fleet, call, compose_program, docker, has_engine,
                            remove_everything)
-from harness import ROOT, pushsum
+from harness import BIN, ROOT, pushsum
 
 
 @pytest.fixture(scope="session")
@@ -43,6 +45,28 @@ def image(engine, request):
         "build", "--force-rm", timeout=3600,
         environment={"PUSHSUM_BASE": request.getfixturevalue("base_image")})
     return "pushsum-test"
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    """HEAD, cloned, built, installed and packaged here; the clone is then removed."""
+    folder = tmp_path_factory.mktemp("install")
+    clone = folder / "clone"
+    call("git", "clone", "--quiet", ROOT.as_uri(), clone)
+    # With the same flags as the build under test, ccache has every object already.
+    strict = re.findall(r"(?m)^CMAKE_COMPILE_WARNING_AS_ERROR.*",
+                        (BIN.parent / "CMakeCache.txt").read_text())
+
+    def build(preset):
+        call("cmake", "--preset", preset, *(f"-D{setting}" for setting in strict), cwd=clone)
+        call("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=clone, timeout=3600)
+
+    build("release")
+    call("cmake", "--install", "build", "--prefix", folder / "prefix", cwd=clone)
+    build("package")
+    call("cpack", "--config", "build/CPackConfig.cmake", "-B", folder, cwd=clone)
+    shutil.rmtree(clone)
+    return folder
 
 
 @pytest.fixture

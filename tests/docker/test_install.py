@@ -1,41 +1,16 @@
 """Ways to install: the Debian package, and `cmake --install` from a fresh clone."""
 
 import json
-import os
-import re
-import shutil
 
 import pytest
 import yaml
 
 from docker_engine import PROJECT, call, docker
-from harness import BIN, ROOT, assert_estimates, mean
+from harness import ROOT, assert_estimates, mean
 
 EXAMPLE = "share/pushsum/examples/greenhouse.yaml"
 ANSWER = mean([agent["input"] for agent in
                yaml.safe_load((ROOT / "config/examples/greenhouse.yaml").read_text())["agents"]])
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """HEAD, cloned, built, installed and packaged here; the clone is then removed."""
-    folder = tmp_path_factory.mktemp("install")
-    clone = folder / "clone"
-    call("git", "clone", "--quiet", ROOT.as_uri(), clone)
-    # With the same flags as the build under test, ccache has every object already.
-    strict = re.findall(r"(?m)^CMAKE_COMPILE_WARNING_AS_ERROR.*",
-                        (BIN.parent / "CMakeCache.txt").read_text())
-
-    def build(preset):
-        call("cmake", "--preset", preset, *(f"-D{setting}" for setting in strict), cwd=clone)
-        call("cmake", "--build", "build", "--parallel", os.cpu_count(), cwd=clone, timeout=3600)
-
-    build("release")
-    call("cmake", "--install", "build", "--prefix", folder / "prefix", cwd=clone)
-    build("package")
-    call("cpack", "--config", "build/CPackConfig.cmake", "-B", folder, cwd=clone)
-    shutil.rmtree(clone)
-    return folder
 
 
 @pytest.fixture
