@@ -144,8 +144,8 @@ class Agent:
         """In an allreduce, gives this member's array for the next step and returns the mean.
 
         It blocks until every member has given its array. The mean has the same shape and type,
-        except that integers give float64. After a DeadlineError or Ctrl-C the array stays given;
-        call again with the same one to go on waiting.
+        except that integers give float64. After a DeadlineError the array stays given; call again
+        with the same one to go on waiting.
         """
         return self.average_step(array, weight=weight, timeout=timeout).mean
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ._errors import InputError
 from ._messages import message
 
-_LARGEST_BYTES = 2**31 - 2**16  # A gRPC message holds less than 2 GiB.
+# The daemon's limit. Far beyond it, gRPC would refuse the message before the daemon could explain.
+_LARGEST_BYTES = 500_000_000
 _SINGLE: np.dtype[Any] = np.dtype("<f4")
 _DOUBLE: np.dtype[Any] = np.dtype("<f8")
 
@@ -41,7 +42,8 @@ def outgoing(value: Any) -> tuple[NDArray[Any], Callable[[NDArray[Any]], Any]]:
     floats = array.dtype.kind == "f"
     travels = _SINGLE if floats and array.itemsize <= 4 else _DOUBLE
     if array.size * travels.itemsize > _LARGEST_BYTES:
-        raise InputError("the array takes over 2 GiB; average it in several steps")
+        raise InputError(f"an array may take up to 500 MB, and {travels.name} of shape "
+                         f"{array.shape} takes more; split it over several steps")
 
     def restore(mean: NDArray[Any]) -> Any:
         # This copy makes it writable and aligned.
@@ -60,27 +62,26 @@ def encode(array: NDArray[Any], weight: float | None, timeout: float | None) -> 
     """An AverageRequest. Protobuf would copy `data` three times, so that field is added here."""
     request = message("AverageRequest")(type="FLOAT32" if array.itemsize == 4 else "FLOAT64",
                                         shape=array.shape, weight=weight, timeout_seconds=timeout)
-    start = bytearray([request.DATA_FIELD_NUMBER << 3 | 2])
-    size = array.nbytes
-    while size > 127:
-        start.append(size & 127 | 128)
-        size >>= 7
-    start.append(size)
-    return b"".join((request.SerializeToString(), start, array.ravel().data))
+    return b"".join((request.SerializeToString(), _head(request, array.nbytes), array.ravel().data))
 
 
 def decode(reply: bytes, sent: NDArray[Any]) -> tuple[NDArray[Any], Any]:
     """The mean as a view of an AverageReply's bytes, and the reply's other fields."""
     kind = message("AverageReply")
-    data: Any
-    if reply[:1] == bytes([kind.DATA_FIELD_NUMBER << 3 | 2]):
-        # Every encoder in use puts the lowest field first. Its length is that of what was sent.
-        start = 2
-        while reply[start - 1] > 127:
-            start += 1
-        data = memoryview(reply)[start:start + sent.nbytes]
-        rest = kind.FromString(reply[start + sent.nbytes:])
-    else:
-        rest = kind.FromString(reply)
-        data = rest.data
-    return np.frombuffer(data, sent.dtype).reshape(sent.shape), rest
+    head = _head(kind, sent.nbytes)
+    start = len(reply) - sent.nbytes
+    # The daemon puts `data` last, where it can be left out of the parsing.
+    if start >= 0 and reply.endswith(head, 0, start):
+        rest = kind.FromString(reply[:start - len(head)])
+        return np.frombuffer(reply, sent.dtype, sent.size, start).reshape(sent.shape), rest
+    rest = kind.FromString(reply)
+    return np.frombuffer(rest.data, sent.dtype).reshape(sent.shape), rest
+
+
+def _head(kind: Any, size: int) -> bytes:
+    """What stands before the bytes of the field `data`: its tag, and its length as a varint."""
+    head = [kind.DATA_FIELD_NUMBER << 3 | 2]
+    while size > 127:
+        head.append(size & 127 | 128)
+        size >>= 7
+    return bytes([*head, size])

@@ -78,6 +78,8 @@ class AgentStatus(Record):
     answer: Answer | None = None
     allocation: float | None = None
     allocations: Vector | None = None
+    steps: int | None = None
+    late: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     address: str = ""
 
@@ -129,6 +131,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "sum": lambda value: _vector(value) if isinstance(value, list) else value,
     "allocations": _vector,
     "missing": tuple,
+    "late": tuple,
     "warnings": tuple,
     "fields": lambda fields: {name: _field(field) for name, field in fields.items()},
     "answer": lambda answer: read(Answer, answer),
