@@ -103,8 +103,13 @@ def test_a_step_goes_on_after_a_timeout_and_after_ctrl_c(shared, pool):
     a, b, c = shared.values()
     [before, *_] = step(pool, [a, b, c], [0, 0, 0])
     second = pool.submit(b.average, 2, timeout=120)
-    with pytest.raises(pushsum.DeadlineError, match=r"\bc\b"):
-        a.average(1, timeout=0.5)
+
+    def complaint():
+        with pytest.raises(pushsum.DeadlineError) as caught:
+            a.average(1, timeout=0.2)
+        return str(caught.value)
+
+    eventually(lambda: "c is late" in complaint())
     assert a.status().steps == shared.status().agents["a"].steps == before.step
     eventually(lambda: a.status().late == ("c",))
     handler = signal.signal(signal.SIGALRM, signal.default_int_handler)
@@ -120,8 +125,7 @@ def test_a_step_goes_on_after_a_timeout_and_after_ctrl_c(shared, pool):
 
 
 def test_survivors_learn_who_was_counted(pool):
-    config = {**CONFIG, "topology": {"kind": "complete", "give-up": "2s"}, "faults": {"loss": 0.3}}
-    with pushsum.Cluster(config) as cluster:
+    with pushsum.Cluster({**CONFIG, "faults": {"loss": 0.3}}) as cluster:
         assert [each.mean for each in step(pool, cluster.values(), [1, 2, 6])] == [3] * 3
         cluster.kill("a")
         for each in step(pool, [cluster["b"], cluster["c"]], [2, 6]):

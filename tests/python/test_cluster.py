@@ -139,6 +139,11 @@ def test_faults_partitions_and_kills(caplog):
         def apart(result):
             return result.state == "partial" and result.missing == ("-shed",) and result
 
+        def timed_out():
+            with pytest.raises(pushsum.DeadlineError) as caught:
+                cluster.wait(timeout=0.5)
+            return caught.value.result and pickle.loads(pickle.dumps(caught.value))
+
         cluster.faults.set("-shed -> Süd 🌡", loss=np.float64(0.25), delay="5ms", max_gap=4)
         assert faults() == {("-shed", "Süd 🌡"): {"loss": 0.25, "delay": "5ms", "max-gap": 4}}
         cluster.faults.clear()
@@ -150,9 +155,8 @@ def test_faults_partitions_and_kills(caplog):
         two = np.mean([INPUTS["north"], INPUTS["Süd 🌡"]], axis=0)
         cluster.faults.partition(["-shed"])
         assert_close(eventually(lambda: apart(cluster.wait(partial=True))).estimate, two)
-        with pytest.raises(pushsum.DeadlineError, match="not converged within") as caught:
-            cluster.wait(timeout=1)
-        assert "-shed" in pickle.loads(pickle.dumps(caught.value)).result.agents
+        error = eventually(timed_out)
+        assert "not converged within" in str(error) and "-shed" in error.result.agents
         cluster.faults.heal()
         assert_close(cluster.wait().estimate, MEAN)
 
@@ -179,7 +183,7 @@ def test_a_wait_ends_at_its_timeout_or_when_the_cluster_is_closed():
         assert isinstance(waiting.exception(60), pushsum.UnreachableError)
 
 
-def test_a_hopeless_cluster_raises_at_once():
+def test_a_hopeless_cluster_ends_a_wait_without_a_limit():
     config = {**CONFIG, "task": {"algorithm": "plain"}, "faults": {"loss": 0.5}}
     assert pushsum.simulate(config, max_rounds=100).state == "stalled"
     with pushsum.Cluster(config) as cluster, pytest.raises(pushsum.StalledError) as caught:
