@@ -155,6 +155,8 @@ absl::Status Daemon::ReplaceLife(Setup setup) {
   on_udp_ = setup.on_udp;
   loop_->Call([&] {
     const Answer* last = node_->member().answer();
+    if (last != nullptr) earlier_sequence_ = last->sequence;
+    setup.options.earlier_sequence = earlier_sequence_;
     if (same_question && last != nullptr &&
         last->values.size() == setup.task->dimension())
       setup.options.earlier_answer = *last;

@@ -107,6 +107,7 @@ class Daemon {
   std::optional<AnswerCalls> answer_calls_;
   std::optional<AverageCalls> average_calls_;
   bool released_ = false;
+  uint64_t earlier_sequence_ = 0;  // The highest of any earlier life.
   // A copy, so that readings expire on time whatever holds the lock.
   std::optional<Sensors> served_sensors_;
   Instant next_expiry_ = Instant::max();

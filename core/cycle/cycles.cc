@@ -11,12 +11,13 @@ constexpr uint32_t kWishes = Parcel::kChanged | Parcel::kAsked;
 
 }  // namespace
 
-Cycles::Cycles(Mixing& mixing, std::optional<Answer> earlier)
+Cycles::Cycles(Mixing& mixing, std::optional<Answer> earlier,
+               uint64_t earlier_sequence)
     : mixing_(mixing),
       input_(mixing.task().input().begin(), mixing.task().input().end()),
       answer_(earlier ? std::make_unique<Answer>(*std::move(earlier))
                       : nullptr),
-      sequence_(answer_ ? answer_->sequence : 0) {}
+      sequence_(std::max(earlier_sequence, answer_ ? answer_->sequence : 0)) {}
 
 void Cycles::BeginEpoch() {
   courier_.reset();

@@ -30,7 +30,9 @@ namespace pushsum {
 class Cycles {
  public:
   // The mixing must outlive it. `earlier` is the answer of an earlier life.
-  Cycles(Mixing& mixing, std::optional<Answer> earlier);
+  // New answers get a higher sequence than it, and than `earlier_sequence`.
+  Cycles(Mixing& mixing, std::optional<Answer> earlier,
+         uint64_t earlier_sequence = 0);
 
   // Ends the present plan. Nothing moves until there is a new one.
   void BeginEpoch();

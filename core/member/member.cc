@@ -71,7 +71,8 @@ Member::Member(MemberOptions& options, std::unique_ptr<Task>& task,
       mixing_(tree_task             ? std::move(tree_task)
               : options.make_gossip ? options.make_gossip(agent_)
                                     : std::make_unique<Gossip>(agent_)),
-      cycles_(*mixing_, std::move(options.earlier_answer)),
+      cycles_(*mixing_, std::move(options.earlier_answer),
+              options.earlier_sequence),
       given_trees_(std::move(options.trees)),
       watches_(agent_.options().lock_step ? 0 : agent_.links().size()),
       epoch_(agent_.epoch()),

@@ -37,6 +37,9 @@ struct MemberOptions {
   // Says that the links lose nothing unless they break, as TCP's do. Parcels
   // are then repeated only once a heartbeat.
   bool reliable_links = false;
+  // The highest sequence that this agent has served before, for any task. New
+  // answers count on from there.
+  uint64_t earlier_sequence = 0;
 };
 
 // A layer around Agent. The agent keeps track of who the members are and, under

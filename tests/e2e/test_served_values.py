@@ -126,6 +126,17 @@ def test_a_reload_keeps_its_life_for_a_new_input_but_not_for_a_new_task(up, clus
     assert answer_of(cluster, "a1")["values"] == pytest.approx([3, 2], rel=1e-9)
 
 
+def test_the_sequence_goes_on_rising_when_a_reload_changes_the_task(up, cluster_file):
+    sections = {"agents": agents_of([1, 2, 6]), "topology": {"kind": "ring"}}
+    cluster = up(cluster_file(**sections))
+    for task in ({"mixing": "tree"}, {"tolerance": 1e-6}):
+        for _ in range(3):
+            before = answer_of(cluster, "a0", "--fresh")["sequence"]
+        cluster_file(task=task, **sections)
+        cluster.run("reload")
+        assert answer_of(cluster, "a0")["sequence"] > before
+
+
 def test_a_reload_looks_at_the_contents_of_the_data(up, cluster_file, tmp_path):
     def write_rows(slope):
         rows = "".join(f"{x},{slope * x}\n" for x in range(1, 7))
