@@ -1,6 +1,7 @@
-"""Sixteen real agents for ten minutes under changing faults and inputs, with a frozen peer and a
-watcher that never reads. PUSHSUM_SOAK_SECONDS sets another length."""
+"""An hour of real agents over UDP, with moving inputs, packets that the kernel drops, kills,
+freezes, partitions and reloads. PUSHSUM_SOAK_SECONDS sets another length."""
 
+import ctypes
 import os
 import random
 import signal
@@ -8,16 +9,97 @@ import statistics
 import time
 from pathlib import Path
 
-from harness import agents_of, assert_estimates, is_running, mean
-from wire import Peer
+import grpc
+import pytest
 
-SECONDS = float(os.environ.get("PUSHSUM_SOAK_SECONDS", 600))
-AGENTS = 16
-FROZEN = "a5"
-SECONDS_BETWEEN_CHANGES = 3
+from bench.hosts import Hosts, obstacle
+from harness import assert_no_sanitizer_report, eventually
+from served import in_background
+from soak.fleet import IDS, MORTAL, PATIENCE, Fleet
+from wire import Peer, code_of, message
+
+SECONDS = float(os.environ.get("PUSHSUM_SOAK_SECONDS", 3600))
+LONG_LIVED = [*(id for id in IDS if id not in MORTAL), "coordinator"]
 # Allocators wander by a few hundred kB, and a redial holds a descriptor or two.
 MOST_GROWTH_KB = 1024
 MOST_GROWTH_IN_DESCRIPTORS = 2
+
+
+@pytest.fixture(scope="module")
+def network(tmp_path_factory):
+    """Moves this process into the hub of eight hosts, before gRPC has started any thread."""
+    if obstacle():
+        pytest.skip(obstacle())
+    setns = ctypes.CDLL(None).setns
+    with Hosts(tmp_path_factory.mktemp("soak"), len(IDS)) as hosts, \
+            open("/proc/self/ns/net") as home, open(f"/proc/{hosts.hub.holder.pid}/ns/net") as hub:
+        assert setns(hub.fileno(), 0) == 0
+        yield hosts
+        assert setns(home.fileno(), 0) == 0
+
+
+@pytest.fixture
+def fleet(network, tmp_path):
+    network.folder, network.tls = tmp_path, []
+    network.lose(0.3)
+    fleet = Fleet(network)
+    yield fleet
+    for process in fleet.processes.values():
+        process.kill()
+        process.wait()
+    assert_no_sanitizer_report((tmp_path / "log").read_text())
+
+
+def change_the_loss(fleet, chance):
+    bad_link = tuple(chance.sample(range(len(IDS)), 2))
+    fleet.hosts.lose(chance.choice([0.1, 0.3, 0.3, 0.5]), {bad_link: chance.choice([0.9, 1])})
+
+
+def partition(fleet, chance):
+    side = chance.sample(range(len(IDS)), chance.randint(1, 4))
+    fleet.hosts.lose(0.3, {(a, b): 1 for a in range(len(IDS)) for b in range(len(IDS))
+                           if (a in side) != (b in side)})
+    time.sleep(chance.uniform(1, 15))
+    fleet.hosts.lose(0.3)
+
+
+def kill(fleet, chance):
+    victims = chance.sample(MORTAL, chance.choice([1, 1, 2]))
+    for id in victims:
+        how = chance.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM])
+        fleet.processes[id].send_signal(how)
+        if (code := fleet.processes[id].wait(PATIENCE)) != (0 if how == signal.SIGTERM else -how):
+            fleet.fail(f"{id} ended with status {code} on {how.name}")
+    time.sleep(chance.choice([0, chance.uniform(0, 12)]))
+    for id in victims:
+        fleet.start(id)
+
+
+def freeze(fleet, chance):
+    process = fleet.processes[chance.choice(IDS)]
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(chance.uniform(0.5, 10))
+    process.send_signal(signal.SIGCONT)
+
+
+def reload_another_file(fleet, chance):
+    fleet.write(chance.choice(["gossip", "tree"]), chance.choice(["exponential", "complete"]))
+    for id in chance.sample(IDS, len(IDS)):
+        try:
+            fleet.peers[id].call("Admin/Reload")
+        except grpc.RpcError as error:
+            fleet.fail(f"{id} did not reload: {error}")
+        time.sleep(chance.choice([0, 0, 0.5]))
+    fleet.processes["coordinator"].send_signal(signal.SIGHUP)
+
+
+def reload_the_same_file(fleet, chance):
+    for process in fleet.processes.values():
+        process.send_signal(signal.SIGHUP)
+
+
+EVENTS = [change_the_loss, change_the_loss, partition, kill, kill, freeze, reload_another_file,
+          reload_the_same_file]
 
 
 def usage(pid):
@@ -28,73 +110,61 @@ def usage(pid):
     return resident, len(os.listdir(proc / "fd")), sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
-def change_something(cluster, inputs, links, chance):
-    kind = chance.random()
-    if kind < 0.5:
-        agent = chance.choice([id for id in inputs if id != FROZEN])
-        inputs[agent] = chance.uniform(1, 100) * chance.choice([1e-3, 1, 1e6])
-        cluster.run("set", agent, repr(inputs[agent]))
-    elif kind < 0.9:
-        cluster.run("fault", "set", chance.choice([*links, *["all"] * 16]),
-                    f"loss={chance.choice([0, 0.1, 0.3, 0.6])}", f"burst={chance.choice([2, 5])}",
-                    f"delay={chance.choice([2, 10, 30])}ms", f"jitter={chance.choice([0, 2])}ms",
-                    f"duplicate={chance.choice([0, 0.2])}")
-    elif kind < 0.93:
-        cluster.run("fault", "partition", ",".join(chance.sample(list(inputs), 5)))
-    else:
-        cluster.run("fault", "heal")
+def check_signs_of_life(fleet):
+    for id in IDS:
+        if (code := fleet.processes[id].poll()) is not None:
+            fleet.fail(f"{id} ended by itself with status {code}")
+            fleet.start(id)
+        if time.monotonic() - fleet.answered_at[id] > PATIENCE:
+            fleet.fail(f"{id} has streamed no answer for {PATIENCE} s")
 
 
-def settle(cluster):
-    return cluster.json("wait", "--timeout", "170s")
+def check_growth(fleet, samples):
+    """Compares the second quarter of the run with the last. The first warms the allocators up."""
+    quarter = max(len(samples) // 4, 1)
+    for name in LONG_LIVED:
+        (memory, files), (later_memory, later_files) = (
+            [statistics.median(sample[name][what] for sample in part) for what in (0, 1)]
+            for part in (samples[quarter:2 * quarter], samples[-quarter:]))
+        fleet.say(f"{name:12} {memory:6.0f} -> {later_memory:6.0f} kB resident, {files:3.0f} -> "
+                  f"{later_files:3.0f} descriptors, {samples[-1][name][2] / SECONDS:.3f} cores")
+        if (later_memory - memory > MOST_GROWTH_KB
+                or later_files - files > MOST_GROWTH_IN_DESCRIPTORS):
+            fleet.fail(f"{name} has grown")
 
 
-def growth(samples):
-    """For each program, the medians of the second quarter and of the last. The first quarter
-    warms the allocators up and fills the buffers of the frozen peer and the watcher."""
-    quarter = len(samples) // 4
-    return {name: [[statistics.median(sample[name][what] for sample in part)
-                    for part in (samples[quarter:2 * quarter], samples[-quarter:])]
-                   for what in (0, 1)] for name in samples[0]}
+def test_an_input_that_is_off_in_the_sixth_digit_is_noticed(fleet):
+    fleet.await_everyone()
+    assert not fleet.failures
+    _, values = fleet.ledger.issue("a3", 1e6)
+    fleet.peers["a3"].call("Agent/SetInput", message("Input", values=[1e6 + 1, *values[1:]]))
+    fleet.say("a3 has been given another reading than the ledger holds, so failures must follow")
+    fleet.await_everyone()
+    for id in IDS:
+        assert any(f"{id} served a wrong answer" in text for text in fleet.failures)
 
 
-def test_memory_and_descriptors_stay_flat_and_the_end_is_exact(cluster_file, up):
-    chance = random.Random(1)
-    agents = agents_of([chance.uniform(1, 100) for _ in range(AGENTS)])
-    inputs = {agent["id"]: agent["input"] for agent in agents}
-    cluster = up(cluster_file(agents=agents, topology={"kind": "exponential"},
-                              faults={"loss": 0.3, "delay": "10ms"}))
-    links = [f"{link['from']} -> {link['to']}" for link in settle(cluster)["links"]]
-    # With a small fixed window, its own library cannot soak the stream up either.
-    deaf = Peer(cluster.coordinator, options=[("grpc.http2.bdp_probe", 0)])
+def test_every_answer_is_right_and_memory_and_descriptors_stay_flat(fleet):
+    chance, samples = random.Random(1), []
+    fleet.await_everyone()
+    # This watcher never reads. Its small fixed window keeps its library from doing so either.
+    deaf = Peer("127.0.0.1:7300", fleet.hosts.tls[1], "operator", "coordinator.pushsum",
+                [("grpc.http2.bdp_probe", 0)])
+    eventually(lambda: code_of(deaf.call, "Coordinator/GetStatus") == "OK")
     watcher = deaf.watch()
 
-    samples = []
-    began = time.monotonic()
-    os.kill(cluster.pids[FROZEN], signal.SIGSTOP)
-    try:
-        while time.monotonic() - began < SECONDS:
-            change_something(cluster, inputs, links, chance)
-            time.sleep(SECONDS_BETWEEN_CHANGES)
-            samples.append({name: usage(pid) for name, pid in cluster.pids.items()})
-    finally:
-        os.kill(cluster.pids[FROZEN], signal.SIGCONT)
+    with in_background(*fleet.jobs()):
+        while time.monotonic() - fleet.began < SECONDS:
+            event = chance.choice(EVENTS)
+            fleet.say(f"{event.__name__}; {fleet.counts['answers']} answers so far")
+            event(fleet, chance)
+            fleet.counts[event.__name__] += 1
+            time.sleep(chance.uniform(1, 5))
+            check_signs_of_life(fleet)
+            fleet.await_everyone()
+            samples.append({name: usage(fleet.processes[name].pid) for name in LONG_LIVED})
 
-    cluster.run("fault", "heal")
-    status = settle(cluster)
-    exact = mean(list(inputs.values()))
-    error = max(abs(agent["estimate"][0] / exact - 1) for agent in status["agents"])
-    offered = sum(link["offered"] for link in cluster.json("fault", "list")["links"])
-    cores = sum(cpu for _, _, cpu in samples[-1].values()) / SECONDS
-    print(f"\n{len(samples)} changes and {offered} messages in {SECONDS:.0f} s on {cores:.2f} "
-          f"cores; relative error at the end {error:.1e}")
-    grown = growth(samples)
-    for name, (memory, descriptors) in grown.items():
-        print(f"{name:12} {memory[0]:7.0f} -> {memory[1]:7.0f} kB resident  "
-              f"{descriptors[0]:4.0f} -> {descriptors[1]:4.0f} descriptors")
-
-    assert_estimates(status, exact)
-    assert all(map(is_running, cluster.pids.values())) and not watcher.done()
-    for name, (memory, descriptors) in grown.items():
-        assert memory[1] - memory[0] <= MOST_GROWTH_KB, name
-        assert descriptors[1] - descriptors[0] <= MOST_GROWTH_IN_DESCRIPTORS, name
+    fleet.say(dict(fleet.counts))
+    check_growth(fleet, samples)
+    assert not watcher.done()
+    assert not fleet.failures
