@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdio>
 #include <filesystem>
 #include <memory>
 
@@ -15,6 +16,7 @@
 #include "cli/certs/issue.h"
 #include "cli/commands/commands.h"
 #include "cli/compose/folder.h"
+#include "cli/compose/neighbour_table.h"
 #include "cli/compose/plan.h"
 #include "cli/output/doubts.h"
 #include "cli/output/text.h"
@@ -180,6 +182,11 @@ absl::Status Compose(ComposeFlags flags) {
                            PlanContainers(cluster, flags.options));
   PUSHSUM_RETURN_IF_ERROR(GiveKeys(flags, cluster, plan));
   PUSHSUM_RETURN_IF_ERROR(WriteFolder(flags.folder, plan, flags.options));
+  if (const std::string warning =
+          flags.options.swarm ? "" : NeighbourTableWarning(cluster);
+      !warning.empty()) {
+    std::fprintf(stderr, "warning: %s\n", warning.c_str());
+  }
   Print(flags.json ? ComposeJson(flags, plan) : ComposeNextSteps(flags, plan));
   return absl::OkStatus();
 }

@@ -7,7 +7,9 @@ import stat
 import pytest
 import yaml
 
-from harness import EIGHT, ROOT, agents_of, pushsum, pushsum_json
+from bench.hosts import obstacle
+from docker_engine import call
+from harness import BIN, EIGHT, ROOT, agents_of, pushsum, pushsum_json
 
 RING = {"kind": "ring"}
 LOGISTIC = {"kind": "minimize", "cost": {"loss": "logistic", "l2": 0.1}}
@@ -199,3 +201,24 @@ def test_a_model_of_an_intercept_alone_reads_back(compose, out, tmp_path):
                   "data": {"file": "rows.csv"}})
     [shared] = (path for path in out.rglob("cluster.yaml") if "features: 0" in path.read_text())
     pushsum("check", shared)
+
+
+@pytest.mark.parametrize("agents, sections, entries", [
+    (30, {"topology": {"kind": "complete"}}, None),
+    (31, {"topology": {"kind": "complete"}}, 1056),
+    (170, {"topology": RING}, None),
+    (171, {"topology": RING}, 1028),
+    (169, {"topology": {"kind": "complete"}, "faults": {"loss": 0.1}}, None),
+    (170, {"topology": {"kind": "complete"}, "faults": {"loss": 0.1}}, 1026),
+])
+def test_too_many_peers_for_the_neighbour_table_get_a_warning(cluster_file, out, agents, sections,
+                                                              entries):
+    if obstacle():
+        pytest.skip(obstacle())
+    # A network namespace hides this machine's setting, which leaves Linux's default of 1,024.
+    path = cluster_file(agents=agents, inputs="index", **sections)
+    warning = call("unshare", "--net", BIN / "pushsum", "compose", path, "-o", out).stderr
+    if entries is None:
+        assert warning == ""
+    else:
+        assert f"up to {entries} entries" in warning and "gc_thresh3=4096" in warning
