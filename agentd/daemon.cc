@@ -5,6 +5,7 @@
 #include <thread>
 #include <utility>
 
+#include "config/text/passing.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 #include "net/status/fields.h"
@@ -54,7 +55,8 @@ Daemon::~Daemon() {
 absl::Status Daemon::Start() {
   const MutexLock lock(mutex_);
   absl::StatusOr<Setup> setup = LoadSetup(flags_, security_);
-  if (absl::IsUnavailable(setup.status())) return setup.status();
+  if (absl::IsUnavailable(setup.status()) || config::MayPass(setup.status()))
+    return setup.status();
   if (!setup.ok()) return absl::InvalidArgumentError(setup.status().message());
   PUSHSUM_ASSIGN_OR_RETURN(keeper_,
                            StateKeeper::Open(flags_.state_dir, *setup));

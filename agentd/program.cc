@@ -9,6 +9,7 @@
 #include "core/status_macros.h"
 #include "net/status/metrics.h"
 #include "runtime/process.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum::agentd {
 namespace {
@@ -91,7 +92,7 @@ int Main(int argc, char** argv) {
     command.Option(
         "--state-dir DIR", flags.state_dir,
         "Keep the latest input and any progress here across restarts");
-    command.Action([&] { return RunAgent(flags); });
+    command.Action([&] { return ForSupervisor(RunAgent(flags)); });
   });
 }
 

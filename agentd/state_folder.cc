@@ -10,6 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "config/text/names.h"
+#include "config/text/passing.h"
 #include "core/status_macros.h"
 
 namespace pushsum::agentd {
@@ -82,8 +83,8 @@ absl::StatusOr<StateFolder> StateFolder::Open(const std::string& path) {
       : errno == EWOULDBLOCK ? "another pushsum-agentd is using it; stop that "
                                "one, or give each agent a folder of its own"
                              : LastError();
-  return absl::InvalidArgumentError(
-      absl::StrCat("cannot use the state folder ", path, ": ", cause));
+  return config::Passing(absl::InvalidArgumentError(
+      absl::StrCat("cannot use the state folder ", path, ": ", cause)));
 }
 
 absl::StatusOr<v1::StoredState> StateFolder::Load(

@@ -42,6 +42,10 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Daemons that run robust push-sum with no acknowledgements and no aggregator,
 the command that runs and steers them, and their core as a C++ library.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS init-system-helpers)
+set(scripts ${PROJECT_SOURCE_DIR}/packaging/debian)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${scripts}/postinst ${scripts}/prerm ${scripts}/postrm)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, libabsl-dev, libeigen3-dev, libhwy-dev")
 if(PUSHSUM_STATIC_GRPC)
   set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_BINARY_DIR}/generated/WarnOfStaticGrpc.cmake)

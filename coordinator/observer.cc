@@ -9,6 +9,7 @@
 #include "net/status/codec.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -86,6 +87,7 @@ bool Observer::stopped() const {
 void Observer::Run(const net::Security& security) {
   const Instant started = Now();
   Poller poller(security);
+  Watchdog watchdog;
   Duration last_took{};
   std::shared_ptr<const net::Deployment> polled;
   const MutexLock lock(mutex_);
@@ -95,6 +97,7 @@ void Observer::Run(const net::Security& security) {
     mutex_.unlock();
 
     const Instant begun = Now();
+    watchdog.Feed(begun);
     if (reloaded) poller.Configure(polled->cluster);
     auto status = std::make_shared<v1::ClusterStatus>(Observe(poller, *polled));
     status->set_sequence(wave);

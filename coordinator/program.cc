@@ -10,6 +10,7 @@
 #include "net/rpc/server.h"
 #include "net/status/metrics.h"
 #include "pushsum/v1/control.grpc.pb.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum::coordinator {
 namespace {
@@ -90,7 +91,7 @@ int Main(int argc, char** argv) {
                    "127.0.0.1:7380");
     command.Option("--token-file FILE", flags.dashboard.token_file,
                    "Holds the token that the dashboard's controls ask for");
-    command.Action([&] { return RunCoordinator(flags); });
+    command.Action([&] { return ForSupervisor(RunCoordinator(flags)); });
   });
 }
 

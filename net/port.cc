@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "absl/strings/str_cat.h"
+#include "config/text/passing.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
 
@@ -46,8 +47,8 @@ absl::StatusOr<AddressList> LookUp(const config::HostPort& where, int flags) {
   const int error = getaddrinfo(host.c_str(), absl::StrCat(where.port).c_str(),
                                 &hints, &found);
   if (error == 0) return AddressList(found, freeaddrinfo);
-  return absl::InvalidArgumentError(
-      absl::StrCat("cannot listen on ", where.host, ": ", gai_strerror(error)));
+  return config::Passing(absl::InvalidArgumentError(absl::StrCat(
+      "cannot listen on ", where.host, ": ", gai_strerror(error))));
 }
 
 bool IsLoopback(const std::string& address) {

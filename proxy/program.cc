@@ -3,6 +3,7 @@
 #include "core/status_macros.h"
 #include "net/status/metrics.h"
 #include "proxy/relay.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum::proxy {
 namespace {
@@ -32,7 +33,7 @@ int Main(int argc, char** argv) {
   net::DaemonFlags flags;
   return RunProgram(info, argc, argv, [&](Command& command) {
     flags.AddTo(command);
-    command.Action([&] { return RunProxy(flags); });
+    command.Action([&] { return ForSupervisor(RunProxy(flags)); });
   });
 }
 

@@ -10,6 +10,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "config/text/passing.h"
 #include "config/text/text.h"
 
 namespace pushsum {
@@ -30,7 +31,7 @@ absl::Status CannotWrite(const std::string& path) {
   const std::string text =
       absl::StrCat("cannot write ", path, ": ", LastError());
   return full ? absl::ResourceExhaustedError(text + "; free some space there")
-              : absl::InvalidArgumentError(text);
+              : config::Passing(absl::InvalidArgumentError(text));
 }
 
 // The descriptor that a path such as /dev/stdout names, or -1.

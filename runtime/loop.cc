@@ -1,6 +1,7 @@
 #include "runtime/loop.h"
 
 #include <poll.h>
+#include <pthread.h>
 #include <sys/eventfd.h>
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 
 #include "absl/time/time.h"
 #include "runtime/clock.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum {
 namespace {
@@ -122,10 +124,12 @@ void Loop::RunTimers(Instant now) {
 
 void Loop::Run(const Step& step) {
   constexpr Duration kLongestWait = std::chrono::seconds(10);
+  pthread_setname_np(pthread_self(), "loop");
+  Watchdog watchdog;
   while (!stopping_) {
     const Instant now = Now();
     RunTimers(now);
-    Instant due = step(now);
+    Instant due = std::min(step(now), watchdog.Feed(now));
     if (!timers_.empty()) due = std::min(due, timers_.begin()->first);
     const Duration wait = due - now;
     if (socket_ >= 0 || queue_lent_) {

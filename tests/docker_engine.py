@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 
-from harness import eventually, pushsum
+from harness import ROOT, eventually, pushsum
 
 # Everything that the suite starts carries this name, so that it can all be removed.
 PROJECT = f"pushsumtest{os.getpid()}"
@@ -31,6 +31,14 @@ def inspect(name):
 
 def has_engine():
     return bool(shutil.which("docker")) and call("docker", "info", check=False).returncode == 0
+
+
+def ensure_base_image():
+    """Debian 12, bootstrapped here so that nothing is pulled, and kept for the next run."""
+    tag = "pushsum-test-base"
+    if not docker("images", "-q", tag):
+        call(ROOT / "scripts/base-image", tag, timeout=1800)
+    return tag
 
 
 def compose_program():

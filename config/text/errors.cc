@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "absl/strings/ascii.h"
+#include "config/text/passing.h"
 #include "config/text/text.h"
 
 namespace pushsum::config {
@@ -37,8 +38,10 @@ size_t EditDistance(std::string_view a, std::string_view b) {
 
 absl::Status Place::Locate(const absl::Status& status) const {
   if (status.ok()) return status;
-  if (line == 0) return Invalid(file, ": ", status.message());
-  return Invalid(file, ":", line, ": ", status.message());
+  const absl::Status located =
+      line == 0 ? Invalid(file, ": ", status.message())
+                : Invalid(file, ":", line, ": ", status.message());
+  return MayPass(status) ? Passing(located) : located;
 }
 
 std::string Quoted(std::string_view text) {

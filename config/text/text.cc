@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "config/text/errors.h"
+#include "config/text/passing.h"
 #include "core/status_macros.h"
 
 namespace pushsum::config {
@@ -20,8 +21,8 @@ absl::StatusOr<std::string> ReadBytes(const std::string& path,
                                       size_t max_bytes) {
   const Place place{path};
   const auto unreadable = [&] {
-    return place.Error("cannot read the file: ",
-                       std::generic_category().message(errno));
+    return Passing(place.Error("cannot read the file: ",
+                               std::generic_category().message(errno)));
   };
   const auto too_large = [&] {
     return place.Error("the file is larger than the limit of ",

@@ -7,6 +7,7 @@
 #include "config/text/values.h"
 #include "net/rpc/channel.h"
 #include "runtime/process.h"
+#include "runtime/supervisor.h"
 
 namespace pushsum::net {
 namespace {
@@ -92,12 +93,16 @@ absl::Status LogReload(absl::Status status) {
     Log(Level::kError, "reload_failed",
         "the old cluster file stays in force: ", status.message());
   }
+  NotifyStatus(
+      status.ok() ? ""
+                  : absl::StrCat("the last reload failed: ", status.message()));
   return status;
 }
 
 void ServeUntilStopped(const Security& security,
                        const std::function<absl::Status()>& reload,
                        const std::function<Duration()>& chores) {
+  NotifyReady();
   while (true) {
     const int signal = WaitForSignal(chores ? chores() : std::chrono::hours(1));
     if (signal == SIGINT || signal == SIGTERM) break;
@@ -107,6 +112,7 @@ void ServeUntilStopped(const Security& security,
     }
     security.LogExpiry();
   }
+  NotifyStopping();
   Log(Level::kInfo, "stopping", "stopping");
 }
 

@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "config/text/errors.h"
+#include "config/text/passing.h"
 #include "core/status_macros.h"
 #include "runtime/files.h"
 
@@ -243,6 +244,13 @@ std::string FindNearEnd(const Certificates& chain,
                         FormatDate(end), kRenewIt);
   }
   return "";
+}
+
+absl::Status PassingIfEarly(const Certificate& certificate,
+                            absl::Status error) {
+  const bool early =
+      ToUnixTime(X509_get0_notBefore(certificate.get())) > std::time(nullptr);
+  return early ? config::Passing(std::move(error)) : error;
 }
 
 }  // namespace pushsum::net

@@ -53,6 +53,10 @@ std::string FindFlaw(const Certificates& chain, const Certificates& authorities,
 std::string FindNearEnd(const Certificates& chain,
                         const Certificates& authorities, std::time_t now);
 
+// An error about a certificate that is not valid yet may pass, since a machine
+// without a battery boots with its clock in the past. This marks it so.
+absl::Status PassingIfEarly(const Certificate& certificate, absl::Status error);
+
 }  // namespace pushsum::net
 
 #endif  // PUSHSUM_NET_TLS_CERTIFICATE_H_

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "config/text/errors.h"
+#include "config/text/passing.h"
 #include "core/status_macros.h"
 
 namespace pushsum::net {
@@ -24,9 +25,10 @@ absl::StatusOr<Credentials> ReadCredentials(const std::string& dir,
   const std::string key_path = folder / (owner.FileStem() + ".key");
   for (const std::string& needed : {ca_path, path, key_path}) {
     if (access(needed.c_str(), F_OK) != 0 && errno == ENOENT) {
-      return config::Invalid(owner.Describe(), " needs ", needed,
-                             ", which is missing; `pushsum certs FILE -o DIR` "
-                             "adds what a folder lacks");
+      return config::Passing(
+          config::Invalid(owner.Describe(), " needs ", needed,
+                          ", which is missing; `pushsum certs FILE -o DIR` "
+                          "adds what a folder lacks"));
     }
   }
 
@@ -40,8 +42,10 @@ absl::StatusOr<Credentials> ReadCredentials(const std::string& dir,
     if (side == Side::kServer && owner.role == Identity::Role::kOperator) break;
     const std::string flaw =
         FindFlaw(own.chain, own.authorities, owner, side, std::time(nullptr));
-    if (!flaw.empty())
-      return config::Place{path}.Error("the certificate ", flaw);
+    if (!flaw.empty()) {
+      return PassingIfEarly(
+          own.chain[0], config::Place{path}.Error("the certificate ", flaw));
+    }
   }
   if (!KeyMatches(own.chain[0], own.key)) {
     return config::Place{key_path}.Error(

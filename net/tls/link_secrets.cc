@@ -91,8 +91,9 @@ absl::StatusOr<LinkSecrets> AgreeOnSecrets(
     const std::string flaw = FindFlaw(chain, own.authorities, owner,
                                       Side::kClient, std::time(nullptr));
     if (!flaw.empty()) {
-      return config::Place{path}.Error("the certificate of ", owner.Describe(),
-                                       " ", flaw);
+      return PassingIfEarly(
+          chain[0], config::Place{path}.Error("the certificate of ",
+                                              owner.Describe(), " ", flaw));
     }
     PUSHSUM_RETURN_IF_ERROR(CheckMayAgree(chain[0], owner, path));
     secrets[id] = DiffieHellman(own.key, chain[0]);

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 import pytest
 
 from default_ports import holding_default_ports
-from docker_engine import (BASE_PORT, Fleet, call, compose_program, docker, has_engine,
+from docker_engine import (BASE_PORT, Fleet, compose_program, ensure_base_image, has_engine,
                            remove_everything)
 from harness import BIN, ROOT, pushsum
 
@@ -27,11 +27,7 @@ def engine():
 
 @pytest.fixture(scope="session")
 def base_image(engine):
-    """Debian 12, bootstrapped here so that nothing is pulled, and kept for the next run."""
-    tag = "pushsum-test-base"
-    if not docker("images", "-q", tag):
-        call(ROOT / "scripts/base-image", tag, timeout=1800)
-    return tag
+    return ensure_base_image()
 
 
 @pytest.fixture(scope="session")
