@@ -33,7 +33,7 @@ size_t NeighbourEntries(const config::Cluster& cluster) {
   // The coordinator polls every agent, and the host reaches every container
   // through its published port.
   const size_t watching = agents + (agents + 1);
-  // The proxy talks to every agent, the coordinator and the host.
+  // The proxy talks to every agent, the dashboard and the host.
   const size_t pushing = cluster.faults ? agents + 2 : LinkedPairs(cluster);
   return 2 * (watching + pushing);
 }

@@ -4,8 +4,9 @@ import os
 import signal
 
 import numpy as np
+import pytest
 
-from docker_engine import BASE_PORT, docker, inspect
+from docker_engine import BASE_PORT, call, docker, inspect
 from harness import EIGHT, agents_of, assert_estimates, eventually, mean, pushsum
 
 RING = {"kind": "ring"}
@@ -81,3 +82,19 @@ def test_dispatch(generated):
     # (price - 2) / 0.02 + (price - 1) / 0.04 = 175
     assert_estimates(status, 4, tolerance=1e-8)
     np.testing.assert_allclose([agent["allocation"] for agent in status["agents"][:2]], [100, 75])
+
+
+@pytest.mark.parametrize("sections, entries", [
+    ({"topology": {"kind": "complete", "transport": "udp"}}, 2 * 10 + 4 * 5 + 2),
+    # An open dashboard would add two, between the coordinator and the proxy.
+    ({"topology": {"kind": "complete"}, "faults": {"loss": 0.1}}, 6 * 5 + 4)])
+def test_the_neighbour_table_fills_as_the_manual_says(generated, sections, entries):
+    fleet = generated(agents=agents_of(EIGHT[:5]), **sections)
+    fleet.until("converged")
+    # This makes the host call every container.
+    fleet.run("reload")
+    bridge = "br-" + inspect(fleet.network)["Id"][:12]
+    tables = [call("ip", "-4", "neighbour", "show", "dev", bridge), *(
+        call("nsenter", "--net", "--target", inspect(container)["State"]["Pid"], "ip", "-4",
+             "neighbour") for container in fleet.containers())]
+    assert sum(len(table.stdout.splitlines()) for table in tables) == entries
