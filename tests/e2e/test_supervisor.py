@@ -15,7 +15,7 @@ from own_ca import DAY, OwnCa
 PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT, WAIT_FOR_THREADS = 17, 0x4206, 0x4207, 0x40000000
 DAEMONS = {"agentd": ["--id", "a0"], "proxy": [], "coordinator": ["--dashboard", "off"]}
 PAIR = {"agents": agents_of([1, 2]), "topology": {"kind": "ring"}}
-FIT = {"agents": 2, "topology": {"kind": "ring"}}
+BARE = {"agents": ["a0", "a1"], "topology": {"kind": "ring"}}
 
 
 class Manager:
@@ -112,9 +112,9 @@ def exit_status(manager, name, *flags):
     ("agentd", ["--state-dir", "/proc"], PAIR),
     ("agentd", ["--listen", "[fe80::1%absent0]:7400", "--insecure"], PAIR),
     ("agentd", [], {**PAIR, "topology": {"file": "absent/links.csv"}}),
-    ("agentd", [], {"agents": 2, "inputs": {"file": "absent/inputs.csv"}}),
+    ("agentd", [], {**BARE, "inputs": "absent/inputs.csv"}),
     ("agentd", ["--data", "absent/rows.svm"],
-     {**FIT, "task": {"kind": "minimize", "cost": {"loss": "logistic", "l2": 0.1}}}),
+     {**BARE, "task": {"kind": "minimize", "cost": {"loss": "logistic", "l2": 0.1}}}),
     ("coordinator", [], None),
     ("proxy", [], None),
     ("agentd", [], None),

@@ -32,11 +32,10 @@ def test_installing_starts_nothing_and_a_started_service_is_serving(machine, tra
     # A pipe holds the agent up in the middle of its start, for as long as nothing is written.
     machine.write("/etc/pushsum/north.env", "PUSHSUM_FLAGS=--addresses /srv/pipe\n")
     machine.run(f"mkfifo -m 666 /srv/pipe; systemctl start --no-block {NORTH}")
-    eventually(lambda: machine.succeeds(
-        f"grep -q wait_for_partner /proc/{machine.show(NORTH, 'MainPID')}/wchan"))
-    assert machine.show(NORTH, "ActiveState") == "activating"
-    machine.run(f"systemctl kill --signal=KILL {NORTH}; systemctl stop {NORTH}; "
-                "rm /etc/pushsum/north.env")
+    # Opening the pipe returns once the agent has opened it too.
+    assert machine.run(f"exec 3>/srv/pipe; systemctl is-active {NORTH} || true") == "activating"
+    machine.run(f"rm /etc/pushsum/north.env; systemctl kill --signal=KILL {NORTH} || true; "
+                f"systemctl stop {NORTH}")
 
     machine.run(f"systemctl start {NORTH}; "
                 "pushsum health 127.0.0.1:7400 --agent north --tls /etc/pushsum/tls")
