@@ -83,7 +83,7 @@ def test_crash_after_crash_loses_no_input(running):
 
 
 def test_the_watchdog_restarts_what_is_frozen_and_nothing_else(running):
-    assert {running.show(unit, "WatchdogUSec") for unit in UNITS} == {"1min"}
+    assert [running.show(unit, "WatchdogUSec") for unit in UNITS] == ["1min", "1min", "2min"]
     for unit in UNITS:
         running.write(f"/etc/systemd/system/{unit}.service.d/soon.conf",
                       "[Service]\nWatchdogSec=15\n")
