@@ -19,8 +19,9 @@ foreach(folder core config runtime proto net sim analysis agentd proxy coordinat
   add_subdirectory(${folder})
 endforeach()
 
-if(PUSHSUM_SANITIZE)
-  # Optimizing instrumented gRPC code takes minutes, and only the arithmetic needs it.
+if(PUSHSUM_SANITIZE OR (PUSHSUM_TESTS AND CMAKE_CROSSCOMPILING))
+  # These builds serve tests alone. Optimizing gRPC code takes minutes, and only the arithmetic
+  # needs it.
   foreach(folder runtime proto net agentd proxy coordinator cli)
     target_compile_options(pushsum_${folder} PRIVATE -O0)
   endforeach()

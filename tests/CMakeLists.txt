@@ -25,3 +25,13 @@ pushsum_tests(analysis pushsum::analysis)
 pushsum_tests(agentd pushsum::agentd)
 pushsum_tests(proxy pushsum::proxy)
 pushsum_tests(coordinator pushsum::coordinator)
+
+# Scripts that start cross-compiled programs, for the tests that drive them.
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  foreach(program pushsum pushsum-agentd)
+    file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/emulated/${program}
+         CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:${program}>' \"$@\"\n"
+         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+  endforeach()
+endif()
