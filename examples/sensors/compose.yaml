@@ -1,5 +1,5 @@
 # Four rooms, each with a simulated sensor, an agent and a bridge between the two, and one
-# MQTT broker. docs/sensors.md says what to try. The dashboard is at http://127.0.0.1:7380.
+# MQTT broker. docs/guides/sensors.md says what to try. The dashboard is at http://127.0.0.1:7380.
 #
 # Nothing here uses TLS or a password, so ports are published on 127.0.0.1 only. No container
 # restarts by itself, so that one that you kill stays dead.
