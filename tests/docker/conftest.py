@@ -12,7 +12,7 @@ from contextlib import ExitStack
 import pytest
 
 from default_ports import holding_default_ports
-from docker_engine import (BASE_PORT, Fleet, compose_program, ensure_base_image, has_engine,
+from docker_engine import (BASE_PORT, Fleet, call, compose_program, ensure_base_image, has_engine,
                            remove_everything)
 from harness import BIN, ROOT, pushsum
 
