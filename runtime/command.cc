@@ -12,6 +12,7 @@
 #include "config/text/errors.h"
 #include "config/text/values.h"
 #include "core/status_macros.h"
+#include "runtime/log.h"
 
 namespace pushsum {
 namespace {
@@ -205,10 +206,10 @@ int RunProgram(const ProgramInfo& info, int argc, char** argv,
     return 2;
   }
   const absl::Status status = RunAction(chosen);
-  if (status.ok()) return 0;
   std::fflush(stdout);
-  std::fprintf(stderr, "%s: %s\n", info.name.c_str(),
-               std::string(status.message()).c_str());
+  FinishLog(
+      status.ok() ? "" : absl::StrCat(info.name, ": ", status.message(), "\n"));
+  if (status.ok()) return 0;
   return absl::IsInvalidArgument(status) ? 2 : 1;
 }
 

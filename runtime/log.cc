@@ -1,5 +1,7 @@
 #include "runtime/log.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <map>
@@ -10,6 +12,7 @@
 #include "config/text/text.h"
 #include "nlohmann/json.hpp"
 #include "runtime/clock.h"
+#include "runtime/line_writer.h"
 #include "runtime/mutex.h"
 
 namespace pushsum {
@@ -26,6 +29,7 @@ struct Allowance {
 
 struct Logger {
   LogOptions options;
+  LineWriter* writer = nullptr;  // Until it is configured, lines may block.
   Mutex mutex;
   std::map<std::string, Allowance, std::less<>> allowances
       ABSL_GUARDED_BY(mutex);
@@ -58,6 +62,22 @@ std::string FormatLine(const LogOptions& options, Level level,
   return line;
 }
 
+std::string NoticeOfDroppedLines(uint64_t count) {
+  return FormatLine(TheLogger().options, Level::kWarning, "log_dropped",
+                    absl::StrCat("dropped ", count,
+                                 " log lines that standard error did not take"),
+                    0) +
+         "\n";
+}
+
+void Emit(std::string_view text) {
+  if (LineWriter* writer = TheLogger().writer) {
+    writer->Write(std::string(text));
+  } else {
+    std::fwrite(text.data(), 1, text.size(), stderr);
+  }
+}
+
 }  // namespace
 
 const char* LevelName(Level level) {
@@ -66,7 +86,20 @@ const char* LevelName(Level level) {
 }
 
 void ConfigureLog(LogOptions options) {
-  TheLogger().options = std::move(options);
+  Logger& logger = TheLogger();
+  logger.options = std::move(options);
+  if (logger.writer == nullptr)
+    logger.writer = new LineWriter(STDERR_FILENO, NoticeOfDroppedLines);
+}
+
+uint64_t DroppedLogLines() {
+  const LineWriter* writer = TheLogger().writer;
+  return writer == nullptr ? 0 : writer->dropped();
+}
+
+void FinishLog(std::string_view last_words) {
+  if (!last_words.empty()) Emit(last_words);
+  if (LineWriter* writer = TheLogger().writer) writer->Flush();
 }
 
 bool IsLogged(Level level) { return level >= TheLogger().options.level; }
@@ -88,11 +121,9 @@ void WriteLog(Level level, std::string_view event, std::string_view text) {
     return;
   }
   allowance.lines -= 1;
-  const std::string line =
-      FormatLine(logger.options, level, event, text.substr(0, kLongestLogText),
-                 std::exchange(allowance.suppressed, 0)) +
-      "\n";
-  std::fputs(line.c_str(), stderr);
+  Emit(FormatLine(logger.options, level, event, text.substr(0, kLongestLogText),
+                  std::exchange(allowance.suppressed, 0)) +
+       "\n");
 }
 
 std::string Printable(std::string_view text) {

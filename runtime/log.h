@@ -21,8 +21,15 @@ struct LogOptions {
   bool json = false;
 };
 
-// Call before any other thread starts.
+// Call before any other thread starts. From then on, a standard error that
+// nobody reads holds nothing up: its lines are dropped and counted.
 void ConfigureLog(LogOptions options);
+
+uint64_t DroppedLogLines();
+
+// Writes the program's last words, which may be empty, after all that was
+// logged. Waits for them only while standard error is being read.
+void FinishLog(std::string_view last_words);
 
 bool IsLogged(Level level);
 

@@ -11,6 +11,7 @@
 #include "net/numbers.h"
 #include "net/status/codec.h"
 #include "prometheus/text_serializer.h"
+#include "runtime/log.h"
 
 namespace pushsum::net {
 namespace {
@@ -23,7 +24,10 @@ using MetricLabels = std::vector<prometheus::ClientMetric::Label>;
 class Exposition {
  public:
   Exposition(std::string prefix, MetricLabels common)
-      : prefix_(std::move(prefix)), common_(std::move(common)) {}
+      : prefix_(std::move(prefix)), common_(std::move(common)) {
+    Add("log_lines_dropped_total", "Lines that standard error did not take.",
+        DroppedLogLines());
+  }
 
   void Add(std::string_view name, const char* help, double value,
            const MetricLabels& labels = {}) {
