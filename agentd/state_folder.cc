@@ -6,7 +6,6 @@
 
 #include <cerrno>
 #include <cstdint>
-#include <filesystem>
 
 #include "absl/strings/str_cat.h"
 #include "config/text/names.h"
@@ -71,11 +70,10 @@ absl::StatusOr<v1::StoredState> DecodeState(std::string_view bytes) {
 }
 
 absl::StatusOr<StateFolder> StateFolder::Open(const std::string& path) {
-  std::error_code error;
-  std::filesystem::create_directories(path, error);
+  const std::error_code error = MakeFolders(path);
   // Locking the folder itself needs no room on the disk.
   Descriptor lock(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (lock.valid() && flock(lock.get(), LOCK_EX | LOCK_NB) == 0) {
+  if (!error && lock.valid() && flock(lock.get(), LOCK_EX | LOCK_NB) == 0) {
     return StateFolder(path + "/state", std::move(lock));
   }
   const std::string cause =

@@ -44,6 +44,14 @@ int DescriptorNamed(absl::string_view path) {
   return listed && absl::SimpleAtoi(path, &number) ? number : -1;
 }
 
+// Puts the folder's entries on disk, where its file system and mode allow that.
+bool SyncFolder(const std::filesystem::path& path) {
+  const Descriptor folder(
+      open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  return !folder.valid() || fsync(folder.get()) == 0 || errno == EINVAL ||
+         errno == EROFS || errno == ENOTSUP;
+}
+
 }  // namespace
 
 std::string LastError() { return std::generic_category().message(errno); }
@@ -89,12 +97,22 @@ absl::Status WriteAtomically(const std::string& path, std::string_view bytes,
     unlink(draft.c_str());
     return failure;
   }
-  const Descriptor folder(
-      open(target.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (folder.valid() && fsync(folder.get()) != 0 && errno != EINVAL) {
-    return CannotWrite(path);
+  return SyncFolder(target.parent_path()) ? absl::OkStatus()
+                                          : CannotWrite(path);
+}
+
+std::error_code MakeFolders(const std::string& path) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error) return error;
+  // Any of them may be new, even if it was another program that made it.
+  for (fs::path folder = fs::canonical(path, error);
+       folder.has_relative_path();) {
+    folder = folder.parent_path();
+    if (!SyncFolder(folder)) return {errno, std::generic_category()};
   }
-  return absl::OkStatus();
+  return error;
 }
 
 }  // namespace pushsum

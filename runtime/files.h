@@ -8,6 +8,7 @@
 
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <utility>
 
 #include "absl/status/statusor.h"
@@ -53,6 +54,10 @@ absl::Status WriteTo(const Descriptor& file, const std::string& path,
 // on a full disk. A device or a pipe is simply written to.
 absl::Status WriteAtomically(const std::string& path, std::string_view bytes,
                              mode_t mode = 0666);
+
+// Makes the folder and any that are missing above it, so that they are still
+// there after a power cut.
+std::error_code MakeFolders(const std::string& path);
 
 }  // namespace pushsum
 

@@ -187,8 +187,7 @@ class Issuer {
 
 // Two runs at once would each make a CA, and mix their files.
 absl::StatusOr<Descriptor> MakeAndLockFolder(const std::string& dir) {
-  std::error_code error;
-  std::filesystem::create_directories(dir, error);
+  const std::error_code error = MakeFolders(dir);
   Descriptor folder(open(dir.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (folder.valid() && flock(folder.get(), LOCK_EX) == 0) return folder;
   return config::Invalid("cannot use ", dir, " as a folder: ",

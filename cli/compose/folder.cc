@@ -29,7 +29,7 @@ absl::Status CannotPrepare(const Path& path, const std::string& cause) {
 // Modes are set outright, since a strict umask would lock the containers out.
 absl::Status MakeFolderWithMode(const Path& path, mode_t mode) {
   std::error_code error;
-  std::filesystem::create_directories(path, error);
+  if (!std::filesystem::is_directory(path, error)) error = MakeFolders(path);
   if (error) return CannotPrepare(path, error.message());
   if (chmod(path.c_str(), mode) == 0) return absl::OkStatus();
   return CannotPrepare(path, LastError());
@@ -100,8 +100,7 @@ absl::Status WriteFolder(const Path& folder, const ContainerPlan& plan,
                          const ComposeOptions& options) {
   PUSHSUM_ASSIGN_OR_RETURN(const std::string services,
                            WriteServices(plan, options));
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
+  const std::error_code error = MakeFolders(folder);
   if (error) return CannotPrepare(folder, error.message());
   // First, so that a run that fails later still marks the folder as ours.
   PUSHSUM_RETURN_IF_ERROR(

@@ -1,13 +1,15 @@
 """--state-dir."""
 
+import re
 import resource
 import shutil
 import struct
+import subprocess
 import zlib
 
 import pytest
 
-from harness import ROOT, assert_estimates, free_address, program, write_cluster
+from harness import BIN, ROOT, assert_estimates, free_address, program, write_cluster
 
 # Written by format version 1: agent north of greenhouse, configured with 21.5 and set to 30.
 FIXTURE = ROOT / "tests" / "fixtures" / "state-v1"
@@ -106,3 +108,17 @@ def test_a_state_outlasts_a_change_in_how_accents_are_spelled(cluster_file, up, 
     first.run("set", "a", 30)
     first.close()
     assert_estimates(start("cafe\u0301").wait(), 30)
+
+
+@pytest.mark.parametrize("command", ["agentd", "certs", "compose"])
+def test_every_new_folder_is_synced_into_its_parent(write, tmp_path, command):
+    folder = tmp_path.resolve() / "new" / "newer"
+    # The agent cannot listen there without TLS, so it ends once it has saved its state.
+    words = {"agentd": ["pushsum-agentd", "--config", write(), "--id", "north", "--listen",
+                        "0.0.0.0:0", "--state-dir"],
+             "certs": ["pushsum", "certs", write(), "-o"],
+             "compose": ["pushsum", "compose", write(), "-o"]}[command]
+    subprocess.run(["strace", "-fy", "-e", "trace=fsync", "-o", tmp_path / "calls", BIN / words[0],
+                    *words[1:], folder], capture_output=True, timeout=120)
+    synced = set(re.findall(r"fsync\(\d+<(.*?)>", (tmp_path / "calls").read_text()))
+    assert {str(folder), str(folder.parent), str(folder.parent.parent)} <= synced
