@@ -2,6 +2,7 @@
 
 #include <openssl/err.h>
 #include <openssl/pem.h>
+#include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
 #include <algorithm>
@@ -19,6 +20,10 @@ namespace {
 
 constexpr char kRenewIt[] =
     "; renew it (`pushsum certs --renew`) and reload or restart its program";
+
+constexpr char kUsableKeys[] =
+    "; issue it again with a new key: P-256, P-384, P-521, Ed25519, or RSA of "
+    "at least 2048 bits";
 
 using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
 
@@ -80,6 +85,47 @@ std::string NameFlaw(const X509* certificate, const Identity& owner) {
       " in its subjectAltName");
 }
 
+// Such as "RSA key of 1024 bits" or "EC key on the curve secp256k1".
+std::string DescribeKey(const EVP_PKEY* key) {
+  if (key == nullptr) return "key of an unknown kind";
+  std::array<char, 80> curve{};
+  if (EVP_PKEY_is_a(key, "EC") == 1 &&
+      EVP_PKEY_get_group_name(key, curve.data(), curve.size(), nullptr) == 1) {
+    return absl::StrCat("EC key on the curve ", curve.data());
+  }
+  const char* kind = EVP_PKEY_get0_type_name(key);
+  return absl::StrCat(kind == nullptr ? "unknown" : kind, " key of ",
+                      EVP_PKEY_get_bits(key), " bits");
+}
+
+// gRPC's handshake can sign with no others.
+std::string KeyFlaw(const X509* certificate) {
+  const EVP_PKEY* key = X509_get0_pubkey(certificate);
+  const std::string described = DescribeKey(key);
+  const auto is_a = [&](const char* kind) {
+    return key != nullptr && EVP_PKEY_is_a(key, kind) == 1;
+  };
+  const auto is_on = [&](const char* curve) {
+    return described.ends_with(curve);
+  };
+  if (std::ranges::any_of(std::array{"RSA", "RSA-PSS", "ED25519"}, is_a) ||
+      std::ranges::any_of(std::array{"prime256v1", "secp384r1", "secp521r1"},
+                          is_on)) {
+    return "";
+  }
+  return absl::StrCat("has an unsupported ", described, kUsableKeys);
+}
+
+// How strong this system wants keys and signatures to be.
+int SecurityLevel() {
+  static const int level = [] {
+    const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context(
+        SSL_CTX_new(TLS_method()), SSL_CTX_free);
+    return context ? SSL_CTX_get_security_level(context.get()) : 1;
+  }();
+  return level;
+}
+
 // OpenSSL's verdict on a chain, by the rules of a TLS handshake.
 struct Verification {
   Verification(const Certificates& chain, const Certificates& authorities,
@@ -93,6 +139,8 @@ struct Verification {
     X509_STORE_CTX_set_default(
         context.get(), side == Side::kServer ? "ssl_server" : "ssl_client");
     X509_STORE_CTX_set_time(context.get(), 0, now);
+    X509_VERIFY_PARAM_set_auth_level(X509_STORE_CTX_get0_param(context.get()),
+                                     SecurityLevel());
     sound = X509_verify_cert(context.get()) == 1;
     ERR_clear_error();
   }
@@ -141,6 +189,14 @@ std::string ChainFlaw(X509_STORE_CTX* failed, Side side) {
       return which + "is not for use by a TLS " +
              (side == Side::kServer ? "server" : "client") +
              "; its extendedKeyUsage needs serverAuth and clientAuth";
+    case X509_V_ERR_EE_KEY_TOO_SMALL:
+    case X509_V_ERR_CA_KEY_TOO_SMALL:
+      return which + "has a weak " + DescribeKey(X509_get0_pubkey(culprit)) +
+             kUsableKeys;
+    case X509_V_ERR_CA_MD_TOO_WEAK:
+      return which + "has a weak signature, " +
+             OBJ_nid2ln(X509_get_signature_nid(culprit)) +
+             "; have it signed again with SHA-256 or stronger";
     default:
       return which + "is refused: " + X509_verify_cert_error_string(error);
   }
@@ -224,8 +280,9 @@ std::string FormatDate(std::time_t time) {
 std::string FindFlaw(const Certificates& chain, const Certificates& authorities,
                      const Identity& owner, Side side, std::time_t now) {
   const Verification verification(chain, authorities, side, now);
-  return verification.sound ? NameFlaw(chain[0].get(), owner)
-                            : ChainFlaw(verification.context.get(), side);
+  if (!verification.sound) return ChainFlaw(verification.context.get(), side);
+  const std::string key = KeyFlaw(chain[0].get());
+  return key.empty() ? NameFlaw(chain[0].get(), owner) : key;
 }
 
 std::string FindNearEnd(const Certificates& chain,

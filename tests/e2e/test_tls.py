@@ -243,6 +243,28 @@ def test_a_flaw_is_named_to_its_owner_and_to_a_caller(flaw, ca, trio, tmp_path):
         assert f"agent a0 at {address}: its {words}" in health(address, "--tls", certs)
 
 
+@pytest.mark.parametrize("leaf, authority, words", [
+    (dict(kind="rsa:1024"), {}, "has a weak RSA key of 1024 bits"),
+    (dict(digest="sha1"), {}, "has a weak signature, ecdsa-with-SHA1"),
+    ({}, dict(kind="rsa:1024"), "comes from the CA 'CN=root', which has a weak RSA key of 1024"),
+    (dict(kind="ed448"), {}, "has an unsupported ED448 key"),
+    (dict(kind="ec -pkeyopt ec_paramgen_curve:secp256k1"), {},
+     "has an unsupported EC key on the curve secp256k1"),
+])
+def test_a_weak_or_unsupported_key_is_named(trio, tmp_path, leaf, authority, words):
+    certs = OwnCa(tmp_path / "root", **authority).issue(tmp_path / "certs", *STEMS, **leaf)
+    assert f"agent-a0.crt: the certificate {words}" in refusal_to_start(trio(), certs)
+    for command in (["health", free_address(), "--tls"], ["certs", trio(), "-o"]):
+        assert f".crt: the certificate {words}" in pushsum(*command, certs, code=2).stderr
+
+
+@pytest.mark.parametrize("kind", ["rsa:2048", "ed25519", "ec -pkeyopt ec_paramgen_curve:P-384",
+                                  "ec -pkeyopt ec_paramgen_curve:P-521"])
+def test_each_kind_of_key_that_is_advised_works(ca, trio, tmp_path, kind):
+    certs = ca.issue(tmp_path / "certs", *STEMS, kind=kind)
+    assert_estimates(pushsum_json("run", trio(), "--tls", certs, "--timeout", "150s"), 5)
+
+
 def test_unusable_files_are_named(ca, trio, tmp_path):
     certs = ca.issue(tmp_path / "certs", "agent-a0", "agent-a1")
     key, crt = certs / "agent-a0.key", certs / "agent-a0.crt"
