@@ -89,6 +89,9 @@ int Main(int argc, char** argv) {
     command.Option("--dashboard HOST:PORT", flags.dashboard.listen,
                    "Where to serve the dashboard, or off; by default "
                    "127.0.0.1:7380");
+    command.Repeated("--dashboard-url URL", flags.dashboard.public_urls,
+                     "Where a reverse proxy serves the dashboard; may be "
+                     "repeated");
     command.Option("--token-file FILE", flags.dashboard.token_file,
                    "Holds the token that the dashboard's controls ask for");
     command.Action([&] { return ForSupervisor(RunCoordinator(flags)); });

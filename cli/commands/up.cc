@@ -155,6 +155,11 @@ void AddUp(Command& program) {
   command.Option(
       "--dashboard HOST:PORT", flags->dashboard,
       "Where the dashboard listens, or off: 127.0.0.1:7380 by default");
+  command.Repeated("--dashboard-url URL", flags->dashboard_urls,
+                   "Where a reverse proxy serves the dashboard; may be "
+                   "repeated");
+  command.Option("--token-file FILE", flags->token_file,
+                 "Holds the token that the dashboard's controls ask for");
   command.Option("--state-dir DIR", flags->state_dir,
                  "Give each agent a state folder in here");
   flags->AddTo(command);

@@ -218,6 +218,12 @@ std::vector<std::string> Launcher::CommandLine(
   };
   if (flags_.log.json) add("--log-format", "json");
   if (!flags_.tls_dir.empty()) add("--tls", absolute(flags_.tls_dir));
+  if (identity.role == Role::kCoordinator) {
+    for (const std::string& url : flags_.dashboard_urls)
+      add("--dashboard-url", url);
+    if (!flags_.token_file.empty())
+      add("--token-file", absolute(flags_.token_file));
+  }
   if (identity.role != Role::kAgent) return line;
   if (!flags_.state_dir.empty()) {
     add("--state-dir", absolute(flags_.state_dir) + "/" + identity.FileStem());

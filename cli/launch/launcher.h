@@ -31,6 +31,8 @@ struct LaunchFlags {
   bool stays = false;
   std::string coordinator;
   std::string dashboard;
+  std::vector<std::string> dashboard_urls;
+  std::string token_file;
   std::string state_dir;
 
   void AddTo(Command& command);

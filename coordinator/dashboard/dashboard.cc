@@ -147,8 +147,9 @@ class WebDashboard final : public Dashboard {
 absl::StatusOr<std::unique_ptr<Dashboard>> ServeDashboard(
     const DashboardOptions& options, const net::Security& security,
     Observer& observer) {
-  PUSHSUM_ASSIGN_OR_RETURN(Access access,
-                           Access::Open(options.listen, options.token_file));
+  PUSHSUM_ASSIGN_OR_RETURN(
+      Access access,
+      Access::Open(options.listen, options.token_file, options.public_urls));
   auto dashboard = std::make_unique<WebDashboard>(options, security,
                                                   std::move(access), observer);
   PUSHSUM_RETURN_IF_ERROR(dashboard->Listen(options.listen, security));

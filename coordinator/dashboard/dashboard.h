@@ -5,6 +5,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "coordinator/observer.h"
@@ -16,6 +17,8 @@ struct DashboardOptions {
   std::string listen;
   // Holds the token that the controls need beyond loopback.
   std::string token_file;
+  // Where a reverse proxy serves the page.
+  std::vector<std::string> public_urls;
   net::SecurityOptions security;
 };
 

@@ -190,3 +190,35 @@ def test_the_view_of_a_long_vector_is_short(up, cluster_file, tmp_path):
     assert view["dimension"] == 5000
     assert view["status"]["estimate"] == pytest.approx([1.5] * 8)
     assert [len(agent["estimate"]) for agent in view["status"]["agents"]] == [8, 8]
+
+
+@pytest.mark.parametrize("host", ["dash.example", "Dash.Example:8443", "127.0.0.1:7380"])
+def test_behind_a_reverse_proxy_the_public_url_works_and_no_other(up, tmp_path, host):
+    """A reverse proxy passes the Host on with or without its port, or puts its own."""
+    (tmp_path / "token").write_text(TOKEN)
+    cluster = up(write_pair(tmp_path), "--dashboard-url", "https://dash.example:8443/pushsum/",
+                 "--dashboard-url", "HTTPS://second.example:443", "--token-file",
+                 tmp_path / "token")
+    url = cluster.info["dashboard"]
+
+    def change(origin, token=TOKEN, host=host):
+        return request(url, "/api/faults", CUT, {"Host": host, "Origin": origin,
+                                                 "Authorization": f"Bearer {token}"}).status
+    assert request(url, "/api/view", headers={"Host": host}).status == 200
+    assert request(url, "/api/view", headers={"Host": "dash.example.org"}).status == 403
+    for origin in ("https://elsewhere.example", "http://dash.example:8443", "https://dash.example"):
+        assert change(origin) == 403
+    assert change("https://dash.example:8443", token="wrong") == 401
+    assert not proxied(cluster, "a0", "a1")["cut"]
+    assert change("https://dash.example:8443") == change("https://second.example") == 200
+    assert proxied(cluster, "a0", "a1")["cut"]
+
+
+def test_a_public_url_must_be_one_and_its_controls_need_a_token(up, tmp_path):
+    path = write_pair(tmp_path)
+    refusal = program("pushsum-coordinator", "--config", path, "--dashboard", free_address(),
+                      "--dashboard-url", "dash.example", code=2, timeout=60)
+    assert "'dash.example' is not a URL" in refusal.stderr
+    cluster = up(path, "--dashboard-url", "https://dash.example")
+    reply = request(cluster.info["dashboard"], "/api/faults", CUT)
+    assert reply.status == 403 and "--token-file" in reply.text
