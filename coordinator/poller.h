@@ -4,6 +4,7 @@
 #define PUSHSUM_COORDINATOR_POLLER_H_
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,22 +25,27 @@ class Poller {
   void Configure(const config::Cluster& cluster);
 
   // A status for each agent of the cluster, made after the call began. An agent
-  // that is not `up` has the cause as its warning. One that timed out is not
-  // waited for again until it answers, so a frozen agent slows one wave alone.
+  // that is not `up` has the cause as its warning. Each is awaited for a few
+  // times as long as it has lately taken. One that is later than that is not
+  // awaited again until it answers, so a frozen agent slows one wave alone.
   std::vector<v1::AgentStatus> Wave();
 
  private:
   struct Target;
   struct Call;
 
-  void Ask(const std::shared_ptr<Target>& target, bool awaited);
+  void AwaitNames();
+  void Ask(const std::shared_ptr<Target>& target);
+  void AwaitAnswers();
+  bool FinishOne(Duration wait);
   void Finish(const std::unique_ptr<Call>& call);
 
   net::Security security_;
   std::string cluster_;
   std::vector<std::shared_ptr<Target>> targets_;
   grpc::CompletionQueue queue_;
-  size_t awaited_ = 0;
+  std::multiset<Instant> awaited_;  // When each call of this wave is due.
+  bool names_awaited_ = false;
   size_t bytes_in_a_wave_ = 0;
 };
 

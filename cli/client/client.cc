@@ -1,5 +1,6 @@
 #include "cli/client/client.h"
 
+#include <algorithm>
 #include <thread>
 
 #include "absl/strings/match.h"
@@ -68,7 +69,8 @@ absl::Status Client::Follow(
   v1::StatusRequest request;
   request.set_max_coordinates(how.max_coordinates);
   for (Instant reached = Now(); !cancelled();) {
-    v1::Coordinator::Stub stub(Dial(coordinator_));
+    v1::Coordinator::Stub stub(Dial(
+        coordinator_, std::min(how.deadline - Now(), net::kLongestLookUp)));
     grpc::ClientContext context;
     if (how.deadline != Instant::max()) {
       context.set_deadline(After(how.deadline - Now()));

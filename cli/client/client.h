@@ -55,18 +55,20 @@ class Client {
                                    Reply*),
       const Request& request,
       Duration timeout = std::chrono::seconds(30)) const {
-    Stub stub(Dial(destination));
     grpc::ClientContext context;
     context.set_deadline(After(timeout));
+    Stub stub(Dial(destination, timeout));
     Reply reply;
     const grpc::Status status = (stub.*method)(&context, request, &reply);
     if (!status.ok()) return Explain(destination, status);
     return reply;
   }
 
+  // Waits at most so long for a name to resolve.
   std::shared_ptr<grpc::Channel> Dial(
-      const net::Destination& destination) const {
-    return net::Dial(destination, security_);
+      const net::Destination& destination,
+      Duration wait = net::kLongestLookUp) const {
+    return net::Dial(destination, security_, wait);
   }
 
   // A failed call in words for the user.

@@ -56,6 +56,7 @@ class Bridge {
     PUSHSUM_RETURN_IF_ERROR(feed_->Tend());
     const v1::AgentStatus* status = feed_->agent();
     if (status != nullptr) PUSHSUM_RETURN_IF_ERROR(Meet(*status));
+    if (status == nullptr && publisher_) publisher_->Redial();
     // A stalled agent still holds its last answer, which no longer applies.
     SayAvailable(status != nullptr && !(status->state() == v1::STATE_STALLED &&
                                         status->has_answer()));

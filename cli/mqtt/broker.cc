@@ -4,12 +4,16 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <csignal>
+#include <future>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "config/text/errors.h"
 #include "core/status_macros.h"
+#include "net/resolver.h"
 #include "runtime/clock.h"
 #include "runtime/files.h"
 #include "runtime/log.h"
@@ -71,7 +75,7 @@ absl::StatusOr<std::unique_ptr<Broker>> Broker::Start(BrokerOptions options) {
   std::unique_ptr<Broker> broker(new Broker(std::move(options)));
   PUSHSUM_RETURN_IF_ERROR(broker->Configure());
   broker->SetCallbacks();
-  // The destructor sends this signal, to interrupt a connect() that hangs.
+  // This signal interrupts a connect() that hangs.
   struct sigaction interrupt {};
   interrupt.sa_handler = [](int /*signal*/) {};
   sigaction(SIGUSR1, &interrupt, nullptr);
@@ -82,10 +86,7 @@ absl::StatusOr<std::unique_ptr<Broker>> Broker::Start(BrokerOptions options) {
 // It closes the connection without a farewell, so the broker sends the will.
 Broker::~Broker() {
   stopping_ = true;
-  if (thread_.joinable()) {
-    pthread_kill(thread_.native_handle(), SIGUSR1);
-    thread_.join();
-  }
+  if (thread_.joinable()) thread_.join();
   mosquitto_destroy(client_);
   mosquitto_lib_cleanup();
 }
@@ -129,7 +130,13 @@ void Broker::SetCallbacks() {
   mosquitto_log_callback_set(
       client_, [](mosquitto*, void* self, int level, const char* text) {
         std::string& cause = static_cast<Broker*>(self)->cause_;
-        if (level == MOSQ_LOG_ERR && cause.empty()) cause = text;
+        if (level != MOSQ_LOG_ERR) return;
+        // OpenSSL's first line follows one that says only what failed.
+        if (cause.empty()) {
+          cause = text;
+        } else if (absl::StartsWith(text, "OpenSSL Error[0]")) {
+          cause = config::Concat(cause, " ", text);
+        }
       });
   mosquitto_subscribe_callback_set(
       client_, [](mosquitto*, void*, int, int count, const int* granted) {
@@ -154,25 +161,55 @@ void Broker::SetCallbacks() {
   });
 }
 
-void Broker::Run() {
+// The kernel would keep trying an address that the broker has left for minutes,
+// so each attempt is interrupted after a while.
+int Broker::Connect() {
   const std::string host(
       absl::StripSuffix(absl::StripPrefix(options_.address.host, "["), "]"));
+  int error = 0;
+  std::packaged_task<int()> attempt([&] {
+    const int code = mosquitto_connect(
+        client_, host.c_str(), options_.address.port, kKeepAliveSeconds);
+    error = errno == EINTR ? ETIMEDOUT : errno;
+    return code;
+  });
+  std::future<int> ended = attempt.get_future();
+  std::thread thread(std::move(attempt));
+  Instant limit = Now() + std::chrono::seconds(kKeepAliveSeconds);
+  while (ended.wait_for(std::chrono::milliseconds(kBrokerTickMs)) !=
+         std::future_status::ready) {
+    if (!stopping_ && Now() < limit) continue;
+    pthread_kill(thread.native_handle(), SIGUSR1);
+    // A slow look-up of the name carries on, and its connect() needs time too.
+    limit = Now() + std::chrono::seconds(kKeepAliveSeconds);
+  }
+  thread.join();
+  errno = error;
+  return ended.get();
+}
+
+void Broker::Run() {
+  // libmosquitto looks the name up for each attempt.
+  const Duration longest_pause =
+      net::HasName(config::Concat(options_.address.host, ":0"))
+          ? net::kLongestBetweenLookUps
+          : kReconnectAfter;
+  Duration pause = kReconnectAfter / 2;
   while (!stopping_) {
-    int code = mosquitto_connect(client_, host.c_str(), options_.address.port,
-                                 kKeepAliveSeconds);
+    int code = Connect();
     if (code == MOSQ_ERR_SUCCESS) code = Serve();
     if (stopping_) return;
     const std::string why =
         cause_.empty() ? ExplainMqtt(code) : std::exchange(cause_, "");
+    pause = connected_ ? kReconnectAfter : std::min(2 * pause, longest_pause);
     const std::string trouble = config::Concat(
         std::exchange(connected_, false) ? "lost" : "cannot connect to",
         " the broker at ", options_.address.host, ":", options_.address.port,
         ": ", Printable(std::string(absl::StripSuffix(why, "."))),
-        "; trying again every second");
+        "; will keep trying");
     if (std::exchange(logged_trouble_, trouble) != trouble)
       Log(Level::kWarning, "broker", trouble);
-    for (const Instant next = Now() + kReconnectAfter;
-         !stopping_ && Now() < next;)
+    for (const Instant next = Now() + pause; !stopping_ && Now() < next;)
       std::this_thread::sleep_for(std::chrono::milliseconds(kBrokerTickMs));
   }
 }

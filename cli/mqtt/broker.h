@@ -73,6 +73,7 @@ class Broker {
   absl::Status Configure();
   void SetCallbacks();
   void Run();
+  int Connect();
   int Serve();
   void Greet();
   void SendRetained();

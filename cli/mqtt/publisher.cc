@@ -23,6 +23,11 @@ Publisher::~Publisher() {
   thread_.join();
 }
 
+void Publisher::Redial() {
+  const MutexLock lock(mutex_);
+  if (call_ != nullptr) call_->TryCancel();
+}
+
 bool Publisher::NoteCall(grpc::ClientContext* context) {
   const MutexLock lock(mutex_);
   call_ = stopping_ ? nullptr : context;
@@ -41,7 +46,7 @@ void Publisher::Run() {
 
 // The bridge's Feed meets the same failures, and is the one to report them.
 void Publisher::Watch(grpc::ClientContext& context) {
-  v1::Agent::Stub stub(agent_.client().Dial(agent_.agent()));
+  v1::Agent::Stub stub(agent_.client().Dial(agent_.agent(), Duration(0)));
   const auto stream = stub.WatchAnswers(&context, {});
   for (v1::Answer answer; stream->Read(&answer);) {
     if (!topics_.discovery_prefix.empty()) Announce(answer);

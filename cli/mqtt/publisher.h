@@ -22,6 +22,10 @@ class Publisher {
             Broker& broker);
   ~Publisher();
 
+  // Ends the present call. An idle one would not notice that its agent has
+  // moved to another address.
+  void Redial();
+
  private:
   void Run();
   void Watch(grpc::ClientContext& context);

@@ -10,6 +10,7 @@ namespace pushsum::coordinator {
 namespace {
 
 constexpr Duration kProxyTimeout = std::chrono::seconds(3);
+constexpr Duration kWaitForName = std::chrono::milliseconds(250);
 
 }  // namespace
 
@@ -48,7 +49,9 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
   if (stopped_) return absl::UnavailableError("the coordinator is stopping");
   if (address != dialled_) {
     security_.Renew().IgnoreError();  // No reload reads the operator's files.
-    channel_ = net::Dial({address, net::Identity::Proxy()}, security_);
+    addresses_ = net::Resolve(address, kWaitForName).value_or(net::Addresses());
+    channel_ =
+        net::Dial({address, net::Identity::Proxy()}, addresses_, security_);
     dialled_ = address;
   }
   v1::Proxy::Stub stub(channel_);
@@ -65,7 +68,11 @@ absl::StatusOr<v1::ProxyStatus> ProxyClient::Call(Method method,
       status.error_code() != grpc::DEADLINE_EXCEEDED) {
     return net::FromGrpc(status);
   }
-  dialled_.clear();  // A new channel looks the name up again.
+  // On a slow path, connecting may take longer than one call is given.
+  if (status.error_code() == grpc::UNAVAILABLE ||
+      net::HasMoved(address, addresses_, /*connected=*/false)) {
+    dialled_.clear();
+  }
   return absl::UnavailableError(
       absl::StrCat("the proxy at ", address, " does not answer"));
 }

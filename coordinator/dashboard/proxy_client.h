@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "coordinator/dashboard/fault_change.h"
 #include "coordinator/observer.h"
+#include "net/resolver.h"
 #include "net/tls/security.h"
 #include "pushsum/v1/status.pb.h"
 #include "runtime/mutex.h"
@@ -51,6 +52,7 @@ class ProxyClient {
 
   Mutex mutex_;
   std::string dialled_ ABSL_GUARDED_BY(mutex_);
+  net::Addresses addresses_ ABSL_GUARDED_BY(mutex_);
   std::shared_ptr<grpc::Channel> channel_ ABSL_GUARDED_BY(mutex_);
   std::set<grpc::ClientContext*> calls_ ABSL_GUARDED_BY(mutex_);
   bool stopped_ ABSL_GUARDED_BY(mutex_) = false;

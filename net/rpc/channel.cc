@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <vector>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "grpc/support/log.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/support/channel_arguments.h"
@@ -18,9 +22,36 @@ namespace {
 constexpr std::array kSignsOfAFailedHandshake = {
     "andshake", "Peer name", "Socket closed", "reset by peer", "Broken pipe"};
 
+// A target has one family, so beside IPv6 an IPv4 address is written as mapped.
+std::string TargetOf(const Addresses& addresses) {
+  const auto is_v6 = [](const SocketAddress& address) {
+    return address.storage.ss_family == AF_INET6;
+  };
+  const bool any_v6 = std::ranges::any_of(addresses, is_v6);
+  std::vector<std::string> written;
+  for (const SocketAddress& one : addresses) {
+    const char* before = is_v6(one) ? "[" : any_v6 ? "[::ffff:" : "";
+    written.push_back(absl::StrCat(before, EscapeZone(one.Describe()),
+                                   any_v6 ? "]:" : ":", one.port()));
+  }
+  return (any_v6 ? "ipv6:" : "ipv4:") + absl::StrJoin(written, ",");
+}
+
 }  // namespace
 
+std::string EscapeZone(const std::string& address) {
+  return absl::StrReplaceAll(address, {{"%", "%25"}});
+}
+
 std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
+                                    const Security& security, Duration wait) {
+  return Dial(destination,
+              Resolve(destination.address, wait).value_or(Addresses()),
+              security);
+}
+
+std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
+                                    const Addresses& addresses,
                                     const Security& security) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -42,8 +73,11 @@ std::shared_ptr<grpc::Channel> Dial(const Destination& destination,
   arguments.SetMaxReceiveMessageSize(kMaxStatusBytes);
   if (security.tls()) {
     arguments.SetSslTargetNameOverride(destination.identity.CertificateName());
+  } else {
+    arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY,
+                        EscapeZone(destination.address));
   }
-  return grpc::CreateCustomChannel("dns:///" + destination.address,
+  return grpc::CreateCustomChannel(TargetOf(addresses),
                                    security.ChannelCredentials(), arguments);
 }
 
@@ -51,10 +85,19 @@ std::string ExplainFailure(const Destination& destination,
                            const Security& security, const grpc::Status& status,
                            bool wait) {
   const std::string& detail = status.error_message();
+  if (status.error_code() == grpc::DEADLINE_EXCEEDED) {
+    const absl::Status found = Resolve(destination.address).status();
+    return found.ok() ? detail : std::string(found.message());
+  }
   if (status.error_code() != grpc::UNAVAILABLE) return detail;
   const auto mentioned = [&](const char* words) {
     return absl::StrContains(detail, words);
   };
+  if (mentioned("empty address list")) {
+    const absl::Status found = Resolve(destination.address).status();
+    return found.ok() ? "its name did not resolve in time"
+                      : std::string(found.message());
+  }
   if (mentioned("Connection refused")) return "nothing listens there";
   if (std::ranges::none_of(kSignsOfAFailedHandshake, mentioned)) return detail;
   const std::string cause =

@@ -20,10 +20,10 @@ namespace {
 
 class ServiceCost final : public Cost {
  public:
-  ServiceCost(std::string address, std::shared_ptr<grpc::Channel> channel)
-      : address_(std::move(address)),
-        channel_(std::move(channel)),
-        stub_(v1::Cost::NewStub(channel_)) {}
+  ServiceCost(Destination service, Security security)
+      : service_(std::move(service)), security_(std::move(security)) {
+    Connect();
+  }
 
   ~ServiceCost() override {
     for (Call& call : calls_) call.context.TryCancel();
@@ -35,6 +35,7 @@ class ServiceCost final : public Cost {
 
   absl::StatusOr<double> Evaluate(std::span<const double> x,
                                   std::span<double> subgradient) override {
+    FollowName();
     auto call = std::ranges::find_if(calls_, [&](const Call& open) {
       return !open.abandoned && std::ranges::equal(open.request.x(), x);
     });
@@ -54,6 +55,7 @@ class ServiceCost final : public Cost {
   static constexpr Duration kFirstWait = std::chrono::milliseconds(20);
   static constexpr Duration kWait = std::chrono::milliseconds(1);
   static constexpr Duration kOverdue = std::chrono::seconds(2);
+  static constexpr Duration kLookEvery = std::chrono::milliseconds(50);
   static constexpr Duration kGiveUp = std::chrono::minutes(2);
   // A method has three questions open at most; the rest were dropped by
   // restarts.
@@ -69,6 +71,35 @@ class ServiceCost final : public Cost {
     bool done = false;
     bool abandoned = false;
   };
+
+  // Calls on the old channel are given up, and so asked again on the new.
+  void Connect() {
+    for (Call& call : calls_) {
+      call.abandoned = true;
+      call.context.TryCancel();
+    }
+    addresses_ = Resolve(service_.address).value_or(Addresses());
+    channel_ = Dial(service_, addresses_, security_);
+    stub_ = v1::Cost::NewStub(channel_);
+  }
+
+  bool connected() const {
+    return channel_->GetState(false) == GRPC_CHANNEL_READY;
+  }
+
+  // A service that answers is where it should be, and costs no look-up.
+  void FollowName() {
+    const Instant now = Now();
+    if (now < next_look_) return;
+    next_look_ = now + kLookEvery;
+    const bool unanswered = std::ranges::any_of(calls_, [&](const Call& call) {
+      return !call.done && !call.abandoned && now - call.started > kOverdue;
+    });
+    if ((unanswered || !connected()) &&
+        HasMoved(service_.address, addresses_, connected())) {
+      Connect();
+    }
+  }
 
   std::list<Call>::iterator Start(std::span<const double> x) {
     calls_.remove_if([](const Call& old) { return old.abandoned && old.done; });
@@ -96,13 +127,16 @@ class ServiceCost final : public Cost {
   }
 
   std::string About(const std::string& what) const {
-    return config::Concat("the cost service at ", address_, " ", what);
+    return config::Concat("the cost service at ", service_.address, " ", what);
   }
 
   std::string Silence() const {
-    return About(channel_->GetState(false) == GRPC_CHANNEL_READY
-                     ? "is slow: a call has had no answer for over 2 s"
-                     : "cannot be reached; start it, or check the address");
+    if (connected())
+      return About("is slow: a call has had no answer for over 2 s");
+    const absl::Status found = Resolve(service_.address).status();
+    return About(found.ok()
+                     ? "cannot be reached; start it, or check the address"
+                     : "cannot be reached: " + std::string(found.message()));
   }
 
   absl::StatusOr<double> Unpack(const Call& call,
@@ -123,7 +157,10 @@ class ServiceCost final : public Cost {
     return call.reply.value();
   }
 
-  std::string address_;
+  const Destination service_;
+  const Security security_;
+  Addresses addresses_;
+  Instant next_look_{};
   std::shared_ptr<grpc::Channel> channel_;
   std::unique_ptr<v1::Cost::Stub> stub_;
   grpc::CompletionQueue queue_;
@@ -137,8 +174,7 @@ config::CostDialer MakeCostDialer(const Security& security) {
   return [security](const std::string& address) {
     const Identity owner =
         security.tls() ? security.self() : Identity::Operator();
-    return std::make_shared<ServiceCost>(address,
-                                         Dial({address, owner}, security));
+    return std::make_shared<ServiceCost>(Destination{address, owner}, security);
   };
 }
 

@@ -11,6 +11,7 @@
 #include "grpcpp/resource_quota.h"
 #include "grpcpp/server_builder.h"
 #include "net/port.h"
+#include "net/rpc/acceptor.h"
 #include "net/rpc/channel.h"
 #include "pushsum/v1/control.grpc.pb.h"
 #include "runtime/clock.h"
@@ -22,6 +23,8 @@ namespace {
 using grpc::health::v1::HealthCheckRequest;
 using grpc::health::v1::HealthCheckResponse;
 
+constexpr int kCallerPatienceMs = 20'000;
+
 void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
@@ -32,7 +35,7 @@ void Tune(const ServerOptions& options, grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, kMaxCalls);
   // Frees the streams of peers that vanished.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kCallerPatienceMs);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
@@ -108,12 +111,13 @@ class Server::Admin final : public v1::Admin::Service {
   std::function<absl::Status()> reload_;
 };
 
+Server::Server() = default;
+
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(
     const ServerOptions& options) {
   PUSHSUM_RETURN_IF_ERROR(options.security.CheckListen(options.listen));
   // gRPC would not say why it cannot listen.
-  PUSHSUM_ASSIGN_OR_RETURN(const ReservedPort port,
-                           ReservePort(options.listen));
+  PUSHSUM_ASSIGN_OR_RETURN(ReservedPort port, ReservePort(options.listen));
 
   std::unique_ptr<Server> self(new Server);
   self->address_ = port.address;
@@ -123,7 +127,13 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   Tune(options, builder);
-  builder.AddListeningPort(port.address, options.security.ServerCredentials());
+  if (port.address.starts_with("0.0.0.0:")) {
+    self->acceptor_ = std::make_unique<Acceptor>(
+        std::move(port.socket), builder, options.security.ServerCredentials());
+  } else {
+    builder.AddListeningPort(EscapeZone(port.address),
+                             options.security.ServerCredentials());
+  }
   builder.RegisterService(self->health_.get());
   builder.RegisterService(self->admin_.get());
   for (const auto& [name, service] : options.services) {
@@ -139,10 +149,15 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(
     return absl::UnavailableError(absl::StrCat(
         "cannot listen on ", port.address, "; --log-level debug says why"));
   }
-  return self;
+  if (!self->acceptor_) return self;
+  const absl::Status accepting = self->acceptor_->Start(kCallerPatienceMs);
+  if (accepting.ok()) return self;
+  return absl::UnavailableError(absl::StrCat("cannot listen on ", port.address,
+                                             ": ", accepting.message()));
 }
 
 Server::~Server() {
+  acceptor_.reset();
   health_->Stop();
   // Push streams never end by themselves; the grace is for a reply on its way.
   if (server_) server_->Shutdown(After(std::chrono::milliseconds(20)));

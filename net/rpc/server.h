@@ -16,6 +16,8 @@
 
 namespace pushsum::net {
 
+class Acceptor;
+
 struct ServerOptions {
   std::string listen;
   Security security;
@@ -47,12 +49,13 @@ class Server {
   class Health;
   class Admin;
 
-  Server() = default;
+  Server();
 
   std::string address_;
   std::unique_ptr<Health> health_;
   std::unique_ptr<Admin> admin_;
   std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<Acceptor> acceptor_;  // On 0.0.0.0.
   std::unique_ptr<Loop> loop_;
 };
 

@@ -1,6 +1,5 @@
 #include "net/tls/certificate_probe.h"
 
-#include <netdb.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <sys/socket.h>
@@ -8,8 +7,7 @@
 #include <csignal>
 
 #include "absl/strings/str_cat.h"
-#include "config/text/values.h"
-#include "net/port.h"
+#include "net/resolver.h"
 #include "runtime/clock.h"
 #include "runtime/files.h"
 
@@ -19,20 +17,17 @@ namespace {
 constexpr Duration kProbeEvery = std::chrono::seconds(3);
 constexpr Duration kFindingLasts = std::chrono::seconds(30);
 
-// Connecting and every read and write give up after two seconds.
-Descriptor ConnectForProbe(const std::string& address) {
-  const auto where = config::ParseHostPort(address);
-  if (!where.ok()) return Descriptor();
-  const absl::StatusOr<AddressList> all = LookUp(*where);
-  if (!all.ok()) return Descriptor();
-  for (auto* found = all->get(); found != nullptr; found = found->ai_next) {
-    Descriptor line(socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    const timeval patience = {2, 0};
+// Connecting and every read and write give up after so long.
+Descriptor ConnectForProbe(const std::string& address, time_t seconds) {
+  for (const SocketAddress& one :
+       Resolve(address, kLongestLookUp).value_or(Addresses())) {
+    Descriptor line(
+        socket(one.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const timeval patience = {seconds, 0};
     for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO}) {
       setsockopt(line.get(), SOL_SOCKET, option, &patience, sizeof patience);
     }
-    if (connect(line.get(), found->ai_addr, found->ai_addrlen) == 0)
-      return line;
+    if (connect(line.get(), one.get(), one.size) == 0) return line;
   }
   return Descriptor();
 }
@@ -81,7 +76,7 @@ Handshake ShakeHands(const Descriptor& line,
 
 std::string ProbePeer(const std::string& address, const Identity& peer,
                       const std::optional<Credentials>& own) {
-  const Descriptor line = ConnectForProbe(address);
+  const Descriptor line = ConnectForProbe(address, /*seconds=*/2);
   if (!line.valid()) return "";
   const Handshake seen = ShakeHands(line, own);
   if (seen.plain && own) {
@@ -116,7 +111,7 @@ void BlockBrokenPipe() {
 std::optional<Identity> Prober::AgentAt(const std::string& address) const {
   const auto look = [&] {
     BlockBrokenPipe();
-    const Descriptor line = ConnectForProbe(address);
+    const Descriptor line = ConnectForProbe(address, /*seconds=*/10);
     return line.valid() ? ShakeHands(line, own_).chain : Certificates();
   };
   const Certificates chain = std::async(std::launch::async, look).get();

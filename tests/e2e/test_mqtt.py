@@ -173,6 +173,14 @@ def test_discovery_templates_pick_their_numbers_whatever_the_names(pair, broker)
     assert shown["empty mean"] == shown["empty quantile 0.5"] == "None"
 
 
+def test_a_weak_key_for_the_broker_is_named(pair, broker, tmp_path):
+    certs = OwnCa(tmp_path / "ca").issue(tmp_path / "certs", "client", kind="rsa:1024")
+    cluster = pair()
+    bridge(cluster, broker, "--broker-ca", certs / "ca.crt", "--broker-cert", certs / "client.crt",
+           "--broker-key", certs / "client.key", ready=None)
+    eventually(lambda: "key too small" in cluster.log())
+
+
 def test_a_password_from_a_file_and_tls(pair, start_broker, tmp_path):
     certs = OwnCa(tmp_path / "ca").issue(tmp_path / "certs", "broker", "client",
                                          names="IP:127.0.0.1")

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from bench.hosts import Hosts, obstacle
-from harness import BIN, assert_no_sanitizer_report
+from harness import BIN, assert_no_sanitizer_report, eventually
 
 
 class WatchedHosts(Hosts):
@@ -20,6 +20,7 @@ class WatchedHosts(Hosts):
         return json.loads(self.pushsum("wait", "--json", "--timeout", "150s", *flags))
 
     def status(self):
+        eventually(lambda: self.hub.run("ss", "-Hltn", "sport", ":7300"))
         return json.loads(self.pushsum("status", "--json"))
 
     def log(self):

@@ -18,6 +18,8 @@ using std::chrono_literals::operator""s;
 
 constexpr Duration kShortestBackoff = 10ms;
 constexpr Duration kLongestBackoff = 250ms;
+constexpr Duration kLongestStretchedPatience = 16s;
+constexpr Duration kLongestBetweenLooksWhileOpen = 30s;
 
 // What TCP, IP and Ethernet add to a segment. A push also pays for HTTP/2, for
 // TLS, and for the two packets that gRPC sends back for a push that it
@@ -31,10 +33,14 @@ constexpr size_t kPushOverheadBytes = 14 + 22 + 35 + 3 * kSegmentHeaderBytes;
 // One call of Peer.Push, with at most one operation outstanding.
 class GrpcSender::Stream {
  public:
-  explicit Stream(GrpcSender& owner)
-      : owner_(&owner),
+  Stream(GrpcSender& owner, Addresses addresses)
+      : addresses(std::move(addresses)),
+        patience(owner.patience_),
+        owner_(&owner),
         loop_(owner.loop_),
-        channel_(net::Dial(owner.destination_, owner.security_)),
+        channel_(net::Dial(
+            {owner.destination_.address, owner.destination_.identity, patience},
+            this->addresses, owner.security_)),
         call_(grpc::GenericStub(channel_).PrepareCall(
             &context_, "/pushsum.v1.Peer/Push", loop_.queue())) {
     call_->StartCall(loop_.Tag(on_done_));
@@ -56,12 +62,17 @@ class GrpcSender::Stream {
     if (!stream->busy_) stream->Finish();
   }
 
+  const Addresses addresses;
+  const Duration patience;
+  const Instant dialled_at = Now();
+
  private:
   void Done(bool ok) {
     if (!ok || owner_ == nullptr) return Finish();
     busy_ = false;
-    if (owner_->open_ != this) owner_->Opened(this);
-    owner_->throttle_.Offer(*owner_);
+    GrpcSender& owner = *owner_;  // Opened may abandon this stream.
+    if (owner.open_ != this) owner.Opened(this);
+    owner.throttle_.Offer(owner);
   }
 
   void Finish() {
@@ -92,6 +103,7 @@ GrpcSender::GrpcSender(Loop& loop, Throttle& throttle, Security security,
       security_(std::move(security)),
       destination_(route.to),
       backlog_(route.backlog),
+      patience_(route.to.patience),
       down_since_(Now()) {}
 
 GrpcSender::~GrpcSender() {
@@ -144,12 +156,15 @@ void GrpcSender::DialAt(Instant when) {
 
 void GrpcSender::Dial() {
   next_dial_.reset();
+  const absl::StatusOr<Addresses> addresses = Resolve(destination_.address);
+  if (!addresses.ok())
+    return NoteFailure(std::string(addresses.status().message()));
   if (first_attempt_ == nullptr && second_attempt_ == nullptr) {
-    first_attempt_ = new Stream(*this);
+    first_attempt_ = new Stream(*this, *addresses);
   } else {
     if (first_attempt_ == nullptr) std::swap(first_attempt_, second_attempt_);
     Stream::Abandon(second_attempt_);
-    second_attempt_ = new Stream(*this);
+    second_attempt_ = new Stream(*this, *addresses);
   }
   // Nobody moves away from loopback: there a hanging dial means a busy machine,
   // which more dials would only slow.
@@ -164,9 +179,33 @@ void GrpcSender::Opened(Stream* stream) {
     Stream::Abandon(*attempt);
   }
   opened_at_ = Now();
+  // The path is quick after all, and a patient stream is slow to notice a move.
+  if (stream->patience > destination_.patience &&
+      opened_at_ - stream->dialled_at < destination_.patience / 2) {
+    patience_ = destination_.patience;
+    Stream::Abandon(open_);
+    return Dial();
+  }
+  if (HasName(destination_.address)) FollowName();
   Log(std::exchange(warned_, false) ? Level::kInfo : Level::kDebug, "connected",
       "connected to ", destination_.identity.Describe(), " at ",
       destination_.address);
+}
+
+// The address may have been stale, and have passed to another program that
+// takes the stream and refuses its pushes. So the name is checked ever more
+// rarely.
+void GrpcSender::FollowName() {
+  if (open_ == nullptr) return;
+  if (HasMoved(destination_.address, open_->addresses, /*connected=*/true)) {
+    Stream::Abandon(open_);
+    down_since_ = Now();
+    return Dial();
+  }
+  next_look_ = std::make_shared<Loop::Timer>([this] { FollowName(); });
+  loop_.At(Now() + std::clamp<Duration>((Now() - opened_at_) / 2, 1s,
+                                        kLongestBetweenLooksWhileOpen),
+           next_look_);
 }
 
 void GrpcSender::Ended(Stream* stream, const grpc::Status& status) {
@@ -182,14 +221,24 @@ void GrpcSender::Ended(Stream* stream, const grpc::Status& status) {
     Log(ordinary ? Level::kInfo : Level::kWarning, "disconnected",
         "the stream to ", destination_.identity.Describe(),
         " ended: ", status.error_message());
-  } else if (now - down_since_ > kOutageWorthAWarning &&
-             !std::exchange(warned_, true)) {
-    Log(Level::kWarning, "unreachable", "cannot reach ",
-        destination_.identity.Describe(), " at ", destination_.address,
-        ", and will keep trying: ", cause);
+  } else if (now - stream->dialled_at >= stream->patience * 3 / 4 &&
+             !IsLoopback(destination_.address)) {
+    patience_ = std::max(
+        patience_, std::min(2 * stream->patience, kLongestStretchedPatience));
   }
   for (Stream** slot : {&open_, &first_attempt_, &second_attempt_}) {
     if (*slot == stream) *slot = nullptr;
+  }
+  NoteFailure(cause);
+}
+
+void GrpcSender::NoteFailure(const std::string& cause) {
+  const Instant now = Now();
+  if (now - down_since_ > kOutageWorthAWarning &&
+      !std::exchange(warned_, true)) {
+    Log(Level::kWarning, "unreachable", "cannot reach ",
+        destination_.identity.Describe(), " at ", destination_.address,
+        ", and will keep trying: ", cause);
   }
   backoff_ = std::clamp(backoff_ * 3 / 2, kShortestBackoff, kLongestBackoff);
   DialAt(now + backoff_);

@@ -6,10 +6,12 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <string>
 
 #include "grpcpp/support/byte_buffer.h"
 #include "net/push/throttle.h"
 #include "net/push/transport.h"
+#include "net/resolver.h"
 #include "net/tls/security.h"
 #include "runtime/loop.h"
 
@@ -32,6 +34,8 @@ class GrpcSender final : public Sender, Throttle::Link {
   void DialAt(Instant when);
   void Dial();
   void Opened(Stream* stream);
+  void FollowName();
+  void NoteFailure(const std::string& cause);
   void Ended(Stream* stream, const grpc::Status& status);
   bool has_packet() const override;
   size_t SendOne(Instant now) override;
@@ -51,6 +55,10 @@ class GrpcSender final : public Sender, Throttle::Link {
   Stream* first_attempt_ = nullptr;
   Stream* second_attempt_ = nullptr;
   std::shared_ptr<Loop::Timer> next_dial_;
+  std::shared_ptr<Loop::Timer> next_look_;
+  // The destination's, or more if attempts have timed out: a round trip may
+  // take longer than that.
+  Duration patience_;
   Instant opened_at_{};
   Instant down_since_;
   Duration backoff_{};

@@ -15,6 +15,8 @@
 namespace pushsum::net {
 namespace {
 
+constexpr Duration kAskForAddressEvery = std::chrono::milliseconds(250);
+
 constexpr size_t kDatagramsPerRead = 64;
 // One byte too many shows that a datagram was too long.
 constexpr size_t kReadBytes = kMaxDatagramBytes + 1;
@@ -36,10 +38,22 @@ Descriptor DatagramSocket(int family, int receive_buffer_bytes) {
 
 }  // namespace
 
-DatagramSender::DatagramSender(Destination to,
-                               std::shared_ptr<Resolver> resolver)
-    : to_(std::move(to)), resolver_(std::move(resolver)), worked_at_(Now()) {
-  resolver_->Find(worked_at_).IgnoreError();
+DatagramSender::DatagramSender(Destination to)
+    : to_(std::move(to)), worked_at_(Now()) {
+  FollowName(worked_at_);
+}
+
+// No error tells the sender of a datagram that its peer has moved, so it never
+// stops asking. A look-up that fails leaves the last address in use.
+void DatagramSender::FollowName(Instant now) {
+  if (now < next_look_) return;
+  const absl::StatusOr<Addresses> found = Resolve(to_.address);
+  if (found.ok()) {
+    address_ = found->front();
+  } else if (!address_.ok()) {
+    address_ = found.status();
+  }
+  if (address_.ok()) next_look_ = now + kAskForAddressEvery;
 }
 
 void DatagramSender::Send(const Sections& push, Lane /*lane*/) {
@@ -47,18 +61,18 @@ void DatagramSender::Send(const Sections& push, Lane /*lane*/) {
 }
 
 size_t DatagramSender::SendDatagram(std::string_view datagram, Instant now) {
-  const absl::StatusOr<SocketAddress>& address = resolver_->Find(now);
-  if (!address.ok()) {
-    NoteOutcome(std::string(address.status().message()), now);
+  FollowName(now);
+  if (!address_.ok()) {
+    NoteOutcome(std::string(address_.status().message()), now);
     return datagram.size();
   }
-  const int family = address->storage.ss_family;
+  const int family = address_->storage.ss_family;
   if (std::exchange(family_, family) != family || !socket_.valid()) {
     socket_ = DatagramSocket(family, 0);  // It is never read.
   }
   // A full buffer is one more way to lose a packet.
   const bool failed = sendto(socket_.get(), datagram.data(), datagram.size(), 0,
-                             address->get(), address->size) < 0 &&
+                             address_->get(), address_->size) < 0 &&
                       errno != EAGAIN && errno != ENOBUFS;
   NoteOutcome(failed ? LastError() : "", now);
   return datagram.size() +
@@ -98,15 +112,6 @@ DatagramSockets::DatagramSockets(Loop& loop, Descriptor socket, Sink sink)
       sink_(std::move(sink)),
       buffers_(kDatagramsPerRead * kReadBytes) {
   loop_.Watch(socket_.get(), [this] { Read(); });
-}
-
-std::unique_ptr<DatagramSender> DatagramSockets::Open(const Destination& to) {
-  std::erase_if(resolvers_,
-                [](const auto& entry) { return entry.second.expired(); });
-  std::shared_ptr<Resolver> resolver = resolvers_[to.address].lock();
-  if (!resolver)
-    resolvers_[to.address] = resolver = std::make_shared<Resolver>(to.address);
-  return std::make_unique<DatagramSender>(to, std::move(resolver));
 }
 
 void DatagramSockets::Read() {

@@ -5,7 +5,6 @@
 #define PUSHSUM_NET_PUSH_UDP_SOCKETS_H_
 
 #include <functional>
-#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -13,7 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "net/push/transport.h"
-#include "net/push/udp/resolver.h"
+#include "net/resolver.h"
 #include "runtime/files.h"
 #include "runtime/loop.h"
 
@@ -23,7 +22,7 @@ namespace pushsum::net {
 // keeps the packets for a host that is down, and they would fill a shared one.
 class DatagramSender final : public Sender {
  public:
-  DatagramSender(Destination to, std::shared_ptr<Resolver> resolver);
+  explicit DatagramSender(Destination to);
 
   // Returns the size of the packet, with the headers of every layer.
   size_t SendDatagram(std::string_view datagram, Instant now);
@@ -34,10 +33,13 @@ class DatagramSender final : public Sender {
   uint64_t superseded() const override { return 0; }
 
  private:
+  void FollowName(Instant now);
   void NoteOutcome(const std::string& failure, Instant now);
 
   Destination to_;
-  std::shared_ptr<Resolver> resolver_;
+  // The last address that was found, or why there has been none.
+  absl::StatusOr<SocketAddress> address_;
+  Instant next_look_{};
   Descriptor socket_;
   int family_ = AF_UNSPEC;
   Instant worked_at_;
@@ -56,9 +58,8 @@ class DatagramSockets final : public Transport {
   DatagramSockets(Loop& loop, Descriptor socket, Sink sink);
   ~DatagramSockets() override { loop_.Watch(-1, nullptr); }
 
-  std::unique_ptr<DatagramSender> Open(const Destination& to);
   std::unique_ptr<Sender> Connect(const Route& route) override {
-    return Open(route.to);
+    return std::make_unique<DatagramSender>(route.to);
   }
 
  private:
@@ -68,7 +69,6 @@ class DatagramSockets final : public Transport {
   Descriptor socket_;
   Sink sink_;
   std::vector<char> buffers_;
-  std::map<std::string, std::weak_ptr<Resolver>> resolvers_;  // By address.
 };
 
 }  // namespace pushsum::net

@@ -11,7 +11,7 @@ class UdpTransport::OutLink final : public Sender, Throttle::Link {
   OutLink(UdpTransport& owner, const Route& route)
       : owner_(owner),
         writer_(route.envelope, route.secret, route.backlog),
-        socket_(owner.sockets_.Open(route.to)) {}
+        socket_(route.to) {}
   ~OutLink() override { owner_.throttle_.Forget(*this); }
 
   void Send(const Sections& push, Lane lane) override {
@@ -26,12 +26,12 @@ class UdpTransport::OutLink final : public Sender, Throttle::Link {
 
   // The loss on the links in is the only guide to that on the links out.
   size_t SendOne(Instant now) override {
-    return socket_->SendDatagram(writer_.Next(now, owner_.reader_.loss()), now);
+    return socket_.SendDatagram(writer_.Next(now, owner_.reader_.loss()), now);
   }
 
   UdpTransport& owner_;
   DatagramWriter writer_;
-  std::unique_ptr<DatagramSender> socket_;
+  DatagramSender socket_;
 };
 
 UdpTransport::UdpTransport(Loop& loop, Descriptor socket,
