@@ -16,6 +16,7 @@ namespace {
 
 constexpr Duration kSaveProgressEvery = std::chrono::seconds(2);
 constexpr Duration kLookAtInputEvery = std::chrono::milliseconds(100);
+constexpr Duration kLookAtStandByEvery = std::chrono::milliseconds(250);
 
 size_t RoundBytes(const Task& task) {
   return 16 * (task.width() + 1) + kRecordBytesPerMessage + 1024;
@@ -70,6 +71,7 @@ absl::Status Daemon::Start() {
 
   Log(Level::kInfo, "listening", "listening on ", server_->address(), " for ",
       setup->cluster, ": ", setup->task_line);
+  twins_.Watch(setup->cluster, endpoint_.address, server_->address());
   transport_.Start(*loop_);
   node_.emplace(*loop_, transport_, max_message_bytes_);
   BeginLifeOnLoop(*std::move(setup));
@@ -78,7 +80,9 @@ absl::Status Daemon::Start() {
   average_calls_.emplace(service_, *node_, security_, *loop_);
   loop_->Start([this](Instant now) {
     ApplyReadings(now);
-    const Instant due = released_ ? node_->Step(now) : Instant::max();
+    const Instant due = !released_             ? Instant::max()
+                        : twins_.standing_by() ? now + kLookAtStandByEvery
+                                               : node_->Step(now);
     return std::min({due, answer_calls_->Step(now), average_calls_->Step(now),
                      next_expiry_});
   });
@@ -86,6 +90,7 @@ absl::Status Daemon::Start() {
 }
 
 void Daemon::Release() {
+  twins_.AwaitFirstReply();
   loop_->Call([this] { released_ = true; });
 }
 
@@ -142,6 +147,7 @@ absl::Status Daemon::Reload() {
     }
     PUSHSUM_RETURN_IF_ERROR(setup.status());
     PUSHSUM_RETURN_IF_ERROR(CheckReloadable(*setup));
+    twins_.Watch(setup->cluster, setup->endpoint.address, server_->address());
     return setup->likeness == likeness_ ? ReloadInput(*setup)
                                         : ReplaceLife(*std::move(setup));
   }());
@@ -202,7 +208,8 @@ v1::AgentStatus Daemon::Status(bool with_evidence) {
     if (served_sensors_)
       net::EncodeReadings(served_sensors_->readings(), Now(), status);
     std::vector<std::string> warnings = file_warnings_;
-    warnings.insert(warnings.end(), {resize_warning_, disk_warning_, expiry});
+    warnings.insert(warnings.end(),
+                    {resize_warning_, disk_warning_, expiry, twins_.Warning()});
     for (const std::string& warning : warnings) {
       if (!warning.empty()) status.add_warnings(warning);
     }

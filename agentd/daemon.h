@@ -16,6 +16,7 @@
 #include "agentd/service.h"
 #include "agentd/setup.h"
 #include "agentd/state_keeper.h"
+#include "agentd/twin_watch.h"
 #include "net/push/grpc/transport.h"
 #include "net/rpc/server.h"
 #include "runtime/mutex.h"
@@ -50,6 +51,7 @@ class Daemon {
   Duration DoChores();
 
   const net::Security& security() const { return security_; }
+  TwinWatch& twins() { return twins_; }
   const config::Endpoint& endpoint() const { return endpoint_; }
 
  private:
@@ -86,6 +88,7 @@ class Daemon {
 
   const AgentFlags flags_;
   const net::Security security_;
+  TwinWatch twins_{flags_.id, security_};
   config::Endpoint endpoint_;
   size_t max_message_bytes_ = 0;
 

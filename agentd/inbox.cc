@@ -6,8 +6,16 @@
 #include "config/text/limits.h"
 #include "net/push/codec.h"
 #include "net/push/udp/codec.h"
+#include "runtime/log.h"
 
 namespace pushsum::agentd {
+namespace {
+
+// After a restart, pushes of the earlier life may trail in for a while. Those
+// that go on for longer come from a daemon that is still running.
+constexpr Duration kLongestTrail = std::chrono::seconds(5);
+
+}  // namespace
 
 using net::Refusal;
 
@@ -94,8 +102,35 @@ bool Inbox::Apply(size_t link, const Push& push, Instant now) {
   } else if (receipt == Receipt::kNotFinite) {
     refusals_.Note(Refusal::kNotFinite, sender,
                    "its numbers are not finite, or not possible");
+  } else if (receipt == Receipt::kLate &&
+             push.message.stamp.incarnation !=
+                 member_.agent().links()[link].incarnation) {
+    NoteStray(link, now);
   }
   return receipt == Receipt::kApplied;
+}
+
+void Inbox::NoteStray(size_t link, Instant now) {
+  Strays& strays = strays_.try_emplace(link, Strays{now, now}).first->second;
+  if (now - strays.last > kLongestTrail) strays = {.first = now};
+  strays.last = now;
+  const std::string warning = strays.logged ? "" : TwinWarning(link, now);
+  if (warning.empty()) return;
+  strays.logged = true;
+  Log(Level::kWarning, "twin", warning);
+}
+
+std::string Inbox::TwinWarning(size_t link, Instant now) const {
+  const auto found = strays_.find(link);
+  if (found == strays_.end() || now - found->second.last > kLongestTrail ||
+      found->second.last - found->second.first < kLongestTrail) {
+    return "";
+  }
+  return absl::StrCat("two daemons run as agent '",
+                      member_.agent().options().senders[link],
+                      "': both push to '", own_.recipient,
+                      "', which hears only the later; stop one, or give it "
+                      "another --id");
 }
 
 }  // namespace pushsum::agentd

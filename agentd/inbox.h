@@ -34,7 +34,19 @@ class Inbox {
   // Otherwise 0.
   size_t longer_dimension_heard() const { return longer_dimension_heard_; }
 
+  // A sentence if two lives of the link's sender keep pushing, or nothing.
+  std::string TwinWarning(size_t link, Instant now) const;
+
  private:
+  // A run of pushes from another life than the one that the link follows.
+  struct Strays {
+    Instant first{};
+    Instant last{};
+    bool logged = false;
+  };
+
+  void NoteStray(size_t link, Instant now);
+
   struct Sender {
     size_t link;
     std::string certificate_name;
@@ -51,6 +63,7 @@ class Inbox {
   absl::flat_hash_map<std::string, Sender> senders_;
   net::Refusals& refusals_;
   std::vector<RecordPtr> records_;
+  absl::flat_hash_map<size_t, Strays> strays_;  // By link.
   size_t longer_dimension_heard_ = 0;
 };
 

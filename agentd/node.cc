@@ -65,6 +65,13 @@ Instant Node::NextTick() const {
 }
 
 Instant Node::Step(Instant now) {
+  if (now > step_due_) member_->NoteLateness(now - step_due_);
+  const Instant due = TickIfDue(now);
+  step_due_ = std::max(due, now);
+  return due;
+}
+
+Instant Node::TickIfDue(Instant now) {
   const Instant due = NextTick();
   if (now < due) return due;
   // Other links' messages may be waiting, and one round can take them all.
@@ -135,8 +142,10 @@ v1::AgentStatus Node::Status(bool with_evidence) const {
   refusals_.Count(*status.mutable_refused());
   for (const std::string& text : refusals_.Recent()) status.add_warnings(text);
   for (size_t link = 0; link < agent().links().size(); ++link) {
-    const std::string warning = StallWarning(link);
-    if (!warning.empty()) status.add_warnings(warning);
+    for (const std::string& warning :
+         {StallWarning(link), inbox_->TwinWarning(link, Now())}) {
+      if (!warning.empty()) status.add_warnings(warning);
+    }
   }
   if (allreduce_ != nullptr) {
     status.set_steps(allreduce_->steps_done());

@@ -52,6 +52,7 @@ class Node {
  private:
   const Agent& agent() const { return member_->agent(); }
   Instant NextTick() const;
+  Instant TickIfDue(Instant now);
   void Tick(Instant now);
   std::string StallWarning(size_t link) const;
   void LogChanges();
@@ -72,6 +73,7 @@ class Node {
   Outbox outbox_;
   v1::PushMessage incoming_;  // Kept for its memory.
   Instant last_round_{};
+  Instant step_due_ = Instant::max();
   bool caught_up_ = false;
   uint64_t rounds_sent_ = 0;
   uint64_t pushes_applied_ = 0;

@@ -135,9 +135,10 @@ class AgentService::InputStream {
 
 void AgentService::AcceptStreams(Loop& loop) { new InputStream(*this, loop); }
 
-grpc::Status AgentService::GetStatus(grpc::ServerContext* /*context*/,
+grpc::Status AgentService::GetStatus(grpc::ServerContext* context,
                                      const v1::StatusRequest* request,
                                      v1::AgentStatus* status) {
+  daemon_.twins().NoteCall(*context);
   *status = daemon_.Status(request->evidence());
   if (!request->evidence()) net::Truncate(*status, request->max_coordinates());
   return grpc::Status::OK;

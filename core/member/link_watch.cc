@@ -25,6 +25,7 @@ float Fade(float value, float memory) {
 
 void LinkWatch::Hear(uint64_t skipped, Instant now, Duration heartbeat) {
   suspected_at_.reset();
+  excused_ = Duration(0);
   const Duration gap = now - std::exchange(heard_at_, now).value_or(now);
   // Rounds that come in a hurry say nothing about long silences.
   if (gap < heartbeat / 2) return;
@@ -41,8 +42,11 @@ void LinkWatch::Hear(uint64_t skipped, Instant now, Duration heartbeat) {
       std::max(longest_stall_seconds_, static_cast<float>(Seconds(stall)));
 }
 
+void LinkWatch::Excuse(Duration time) { excused_ += time; }
+
 LinkWatch::Action LinkWatch::Check(const InLink& link, Instant now,
                                    Duration heartbeat) {
+  now -= excused_;
   if (suspected_at_) {
     return now - *suspected_at_ < Patience(heartbeat) ? Action::kAlert
                                                       : Action::kGiveUp;

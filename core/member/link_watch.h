@@ -19,6 +19,9 @@ class LinkWatch {
   // Notes a round that came after `skipped` others that did not.
   void Hear(uint64_t skipped, Instant now, Duration heartbeat);
 
+  // Takes this much off the present silence, until the link is next heard.
+  void Excuse(Duration time);
+
   enum class Action : uint8_t {
     kNone,
     // The silence is too long for this link. It may just have become very
@@ -38,6 +41,7 @@ class LinkWatch {
  private:
   std::optional<Instant> heard_at_;
   std::optional<Instant> suspected_at_;
+  Duration excused_{};
   // All of these fade as more heartbeats come.
   float beats_sent_ = 0;
   float beats_heard_ = 0;

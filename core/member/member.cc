@@ -22,6 +22,14 @@ constexpr double kCostHysteresis = 1.7;
 // that cannot hear them yet.
 constexpr int kBeatsToJoin = 16;
 
+// Timers are this late on an idle machine too.
+constexpr Duration kUsualLateness = std::chrono::milliseconds(3);
+
+// Giving up early relies on an alert bringing many quick pushes. Where rounds
+// run late, the pacer spaces them out by this multiple of the lateness, and the
+// neighbour or the proxy may well be on the same busy machine.
+constexpr int kExcusePerLateness = 8;
+
 bool IsSound(const ParcelPtr& parcel) {
   return !parcel || (AreSummable(parcel->payload.numbers) &&
                      parcel->costs.size() <= Parcel::kMostCosts);
@@ -84,6 +92,13 @@ void Member::Listen(Instant now) {
   const Duration pause =
       now - std::exchange(listened_until_, now).value_or(now);
   listened_ += std::clamp(pause, Duration(0), protocol().heartbeat * 5 / 4);
+}
+
+void Member::NoteLateness(Duration lateness) {
+  if (lateness <= kUsualLateness) return;
+  const Duration excuse =
+      kExcusePerLateness * std::min(lateness, protocol().heartbeat);
+  for (LinkWatch& watch : watches_) watch.Excuse(excuse);
 }
 
 void Member::FollowEpoch() {

@@ -78,6 +78,10 @@ class Member {
   // When Tick is due, which may be in the past. Every other call can move it.
   Instant next_tick() const;
 
+  // Says that Tick comes so long after it was due, as on a busy machine. That
+  // time is then not held against a silent neighbour.
+  void NoteLateness(Duration lateness);
+
   // Changes the input, or says why not and changes nothing.
   absl::Status SetInput(std::span<const double> input);
   std::span<const double> input() const { return cycles_.input(); }

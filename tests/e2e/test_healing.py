@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -74,6 +75,21 @@ def test_ninety_percent_loss_evicts_nobody(eight):
     last = cluster.until("converged", lambda status: status["agents"][0]["rounds"] >
                          first["rounds"] + 120)["agents"][0]
     assert last["epoch"] == first["epoch"]
+
+
+def test_an_agent_that_hardly_runs_does_not_give_up_early(up, cluster_file):
+    cluster = up(cluster_file(agents=agents_of([1, 3]), topology={"kind": "ring"}),
+                 "--log-level", "info")
+    first = cluster.until("converged", lambda status: status["agents"][0]["at_rest"])
+    # The host starves both: a1 gets no time at all, and a0 a slice now and then.
+    os.kill(cluster.pids["a1"], signal.SIGSTOP)
+    for _ in range(16):
+        for how, seconds in ((signal.SIGSTOP, 0.25), (signal.SIGCONT, 0.1)):
+            os.kill(cluster.pids["a0"], how)
+            time.sleep(seconds)
+    os.kill(cluster.pids["a1"], signal.SIGCONT)
+    assert "gone silent" not in cluster.log()
+    assert cluster.wait()["agents"][0]["epoch"] == first["agents"][0]["epoch"]
 
 
 def test_fixed_membership_waits_and_is_exact_after_a_restart(eight):

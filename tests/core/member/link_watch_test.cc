@@ -74,6 +74,15 @@ TEST(LinkWatch, NeverGivesUpOnTheStallsOfTcpAtTenPercentLoss) {
   }
 }
 
+TEST(LinkWatch, AnExcuseLastsUntilTheLinkIsHeard) {
+  WatchedLink link;
+  link.Beat(true);
+  link.watch.Excuse(std::chrono::seconds(3));
+  EXPECT_EQ(WatchedLink(link).SecondsToGiveUp(), 2 + 3);
+  link.Beat(true);
+  EXPECT_EQ(link.SecondsToGiveUp(), 2);
+}
+
 TEST(LinkWatch, ForgetsOneOldStall) {
   WatchedLink link;
   link.Beat(true);
