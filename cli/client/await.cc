@@ -28,12 +28,19 @@ bool IsAwaited(const v1::ClusterStatus& status, const AwaitFlags& flags) {
 }  // namespace
 
 void AwaitFlags::AddTo(Command& command) {
-  command.Option("--timeout DURATION", timeout, "Give up after this long");
+  const auto take = [this](std::string_view text) -> absl::Status {
+    PUSHSUM_ASSIGN_OR_RETURN(timeout, config::ParseDuration(text));
+    timeout_is_default = false;
+    return absl::OkStatus();
+  };
+  command.Parsed("--timeout DURATION", take, "Give up after this long",
+                 config::FormatDuration(timeout));
   result.AddTo(command);
 }
 
 absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
-                         const std::atomic<bool>* cancelled) {
+                         const std::atomic<bool>* cancelled,
+                         const std::atomic<Duration>* excused) {
   const auto answered = [&](const v1::ClusterStatus& status) {
     return IsAwaited(status, flags);
   };
@@ -47,23 +54,36 @@ absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
   std::optional<v1::ClusterStatus> last;
   absl::Status fetched;
   Progress progress(stderr);
-  const absl::Status followed =
-      client.Follow({.max_coordinates = kWatchedCoordinates,
-                     .deadline = Now() + flags.timeout,
-                     .cancelled = cancelled},
-                    [&](const v1::ClusterStatus& status) {
-                      last = status;
-                      if (answered(status) || status.hopeless())
-                        fetched = make_whole(*last);
-                      if (answered(*last) || last->hopeless()) return false;
-                      progress.Show(status);
-                      return true;
-                    });
+  const auto see = [&](const v1::ClusterStatus& status) {
+    last = status;
+    if (answered(status) || status.hopeless()) fetched = make_whole(*last);
+    if (answered(*last) || last->hopeless()) return false;
+    progress.Show(status);
+    return true;
+  };
+  const Instant begun = Now();
+  Duration allowed = flags.timeout;
+  absl::Status followed;
+  while (true) {
+    followed = client.Follow({.max_coordinates = kWatchedCoordinates,
+                              .deadline = begun + allowed,
+                              .cancelled = cancelled},
+                             see);
+    if (!absl::IsDeadlineExceeded(followed) || !flags.timeout_is_default ||
+        excused == nullptr) {
+      break;
+    }
+    const Duration longer =
+        flags.timeout +
+        std::chrono::floor<std::chrono::seconds>(excused->load());
+    if (longer <= allowed) break;
+    allowed = longer;
+  }
   progress.Clear();
   if (cancelled != nullptr && *cancelled)
     return absl::CancelledError("interrupted");
 
-  const std::string limit = config::FormatDuration(flags.timeout);
+  const std::string limit = config::FormatDuration(allowed);
   if (absl::IsDeadlineExceeded(followed)) {
     if (!last) {
       return absl::DeadlineExceededError("no word from the coordinator in " +

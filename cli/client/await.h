@@ -14,15 +14,18 @@ namespace pushsum::cli {
 struct AwaitFlags {
   ResultFlags result;
   Duration timeout = std::chrono::seconds(60);
+  bool timeout_is_default = true;
   bool partial = false;
 
   void AddTo(Command& command);
 };
 
 // Shows progress until the cluster converges, is hopeless or runs out of time,
-// and then the result. Fails unless it converged.
+// and then the result. Fails unless it converged. The default timeout, but not
+// one that the user gave, is lengthened by `excused`, which may grow meanwhile.
 absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
-                         const std::atomic<bool>* cancelled = nullptr);
+                         const std::atomic<bool>* cancelled = nullptr,
+                         const std::atomic<Duration>* excused = nullptr);
 
 // The same for one agent's view, once that rests on inputs read after the call.
 absl::Status AwaitAgent(const AgentClient& agent, const AwaitFlags& flags);

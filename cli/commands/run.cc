@@ -27,12 +27,14 @@ absl::Status RunCluster(const LaunchFlags& launch, const AwaitFlags& wait) {
       Client::Open({launcher.book().coordinator.address, launch.tls_dir}));
 
   std::atomic<bool> cancelled = false;
+  std::atomic<Duration> taken_by_others{};
   std::future<absl::Status> answer = std::async(std::launch::async, [&] {
-    return AwaitAnswer(client, wait, &cancelled);
+    return AwaitAnswer(client, wait, &cancelled, &taken_by_others);
   });
   absl::Status trouble;
   while (trouble.ok() && answer.wait_for(std::chrono::milliseconds(20)) !=
                              std::future_status::ready) {
+    taken_by_others = launcher.children().MindOtherWork();
     const int signal = WaitForSignal(Duration(0));
     if (const auto exit = launcher.children().Reap()) {
       trouble = absl::AbortedError(absl::StrCat(exit->name, " ", exit->how));

@@ -102,6 +102,7 @@ void Supervise(Launcher& launcher, ReloadDesk& desk) {
     while (const auto exit = launcher.children().Reap()) {
       Log(Level::kWarning, "child", exit->name, " ", exit->how);
     }
+    launcher.children().MindOtherWork();
     desk.Answer(launcher);
   }
 }

@@ -1,16 +1,20 @@
 #include "cli/launch/children.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <filesystem>
 #include <thread>
+#include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "runtime/clock.h"
 #include "runtime/process.h"
@@ -19,6 +23,27 @@ namespace pushsum::cli {
 namespace {
 
 constexpr Duration kTimeToStop = std::chrono::seconds(5);
+constexpr Duration kMeasureLoadEvery = std::chrono::milliseconds(500);
+
+// Shares of the machine that go to other work. Between the two nothing changes.
+constexpr double kBusyShare = 0.4;
+constexpr double kQuietShare = 0.2;
+
+// Some time always counts as the cluster's, so that every wait ends.
+constexpr double kLargestShare = 0.9;
+
+// Each thread has a policy of its own.
+void ScheduleThreads(pid_t pid, int policy) {
+  const sched_param no_priority{};
+  std::error_code error;
+  for (std::filesystem::directory_iterator task(
+           absl::StrCat("/proc/", pid, "/task"), error);
+       !error && task != std::filesystem::directory_iterator();
+       task.increment(error)) {
+    if (pid_t id = 0; absl::SimpleAtoi(task->path().filename().string(), &id))
+      sched_setscheduler(id, policy, &no_priority);
+  }
+}
 
 // The words, as exec takes them.
 std::vector<char*> NullEnded(std::vector<std::string>& words) {
@@ -38,14 +63,15 @@ std::vector<std::string> HoldingEnvironment(int hold) {
 }
 
 [[noreturn]] void BecomeChild(pid_t parent, char* const* argv,
-                              char* const* envp, int hold, int niceness) {
+                              char* const* envp, int hold, int niceness,
+                              bool as_batch) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
   // In a group of its own, Ctrl-C reaches the parent alone, which then stops
   // everything in order. Signals stay blocked until the daemon waits for them.
   setpgid(0, 0);
   setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
-  ScheduleAsBatch();
+  if (as_batch) ScheduleAsBatch();
   fcntl(hold, F_SETFD, 0);
   const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
   dup2(nothing, STDIN_FILENO);
@@ -83,11 +109,28 @@ absl::Status Children::Start(const std::string& name,
   const pid_t child = fork();
   if (child == 0) {
     BecomeChild(parent, argv.data(), envp.data(), hold_.read_end.get(),
-                niceness);
+                niceness, as_batch_);
   }
   if (child < 0) return cannot_start();
   running_[name] = child;
   return absl::OkStatus();
+}
+
+Duration Children::MindOtherWork() {
+  const Instant now = Now();
+  if (now - measured_at_ < kMeasureLoadEvery) return taken_by_others_;
+  std::vector<pid_t> own = {getpid()};
+  for (const auto& [name, pid] : running_) own.push_back(pid);
+  const double share = meter_.OthersShare(own);
+  taken_by_others_ += std::chrono::duration_cast<Duration>(
+      (now - std::exchange(measured_at_, now)) *
+      std::min(share, kLargestShare));
+  if (as_batch_ ? share > kBusyShare : share < kQuietShare) {
+    as_batch_ = !as_batch_;
+    for (const auto& [name, pid] : running_)
+      ScheduleThreads(pid, as_batch_ ? SCHED_BATCH : SCHED_OTHER);
+  }
+  return taken_by_others_;
 }
 
 std::optional<Children::Exit> Children::Reap() {

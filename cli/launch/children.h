@@ -11,6 +11,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "cli/launch/load_meter.h"
+#include "core/time.h"
 #include "runtime/files.h"
 
 namespace pushsum::cli {
@@ -37,6 +39,11 @@ class Children {
 
   void Release() { hold_ = Pipe(); }
 
+  // Call a few times a second. Children are scheduled as a batch, which is
+  // faster, but only while there is little other work for them to yield to.
+  // Returns how much of the time so far that other work has taken.
+  Duration MindOtherWork();
+
   // A child that has ended since the last call, if any.
   std::optional<Exit> Reap();
 
@@ -57,6 +64,10 @@ class Children {
 
   std::map<std::string, pid_t> running_;
   Pipe hold_;
+  LoadMeter meter_;
+  Instant measured_at_{};
+  Duration taken_by_others_{};
+  bool as_batch_ = true;
 };
 
 }  // namespace pushsum::cli

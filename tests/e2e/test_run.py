@@ -1,6 +1,7 @@
 """pushsum run and up: real daemons from one command."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -126,3 +127,16 @@ def test_watch_streams_and_the_coordinator_is_dispensable(cluster_file, up):
     status = cluster.wait()
     assert_estimates(status, 4)
     assert status["agents"][0]["epoch"] == epoch
+
+
+def test_daemons_stop_yielding_once_other_work_loads_the_machine(up, cluster_file):
+    usable = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(usable)})
+    with subprocess.Popen(["timeout", "120", "sh", "-c", "while :; do :; done"]) as load:
+        try:
+            cluster = up(cluster_file(agents=agents_of([1, 2]), topology={"kind": "ring"}))
+            eventually(lambda: all(os.sched_getscheduler(pid) == os.SCHED_OTHER
+                                   for pid in cluster.pids.values()))
+        finally:
+            load.terminate()
+            os.sched_setaffinity(0, usable)

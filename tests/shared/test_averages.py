@@ -2,6 +2,8 @@
 
 import csv
 import json
+import os
+import subprocess
 
 import pytest
 
@@ -25,11 +27,28 @@ def test_the_simulator_reproduces_the_traces(shared, tmp_path, algorithm):
             assert float(got[key]) == pytest.approx(float(want[key]), rel=1e-12, abs=0), want
 
 
-@pytest.mark.parametrize("command", [["sim"], ["run", "--timeout", "150s"]], ids=str)
-def test_the_lab_network_finds_its_mean_position(shared, cluster_file, command):
+@pytest.fixture
+def load():
+    """Keeps this many more processes busy until the test ends."""
+    loops = []
+    yield lambda count: loops.extend(
+        subprocess.Popen(["timeout", "700", "sh", "-c", "while :; do :; done"])
+        for _ in range(count))
+    for loop in loops:
+        loop.terminate()
+        loop.wait()
+
+
+@pytest.mark.parametrize("command, busy", [
+    (["sim"], 0), (["run", "--timeout", "150s"], 0),
+    pytest.param(["run"], 2, marks=pytest.mark.skipif(
+        not os.environ.get("PUSHSUM_BUSY"), reason="it takes minutes; set PUSHSUM_BUSY=1"))],
+    ids=str)
+def test_the_lab_network_finds_its_mean_position(shared, cluster_file, load, command, busy):
+    load(busy)
     path = cluster_file(inputs=str(shared / "data" / "lab-positions.csv"),
                         topology={"file": str(shared / "data" / "lab-links.csv")})
     lab = json.loads((shared / "reference" / "answers.json").read_text())["lab"]
-    status = pushsum_json(*command, path)
+    status = pushsum_json(*command, path, timeout=700)
     assert (len(status["agents"]), len(status["links"])) == (lab["agents"], lab["links"])
     assert_estimates(status, lab["mean_position"])
