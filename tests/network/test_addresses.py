@@ -155,8 +155,9 @@ def test_a_cost_service_is_followed_to_its_new_address(named):
     net, server = named(3)
 
     def serve(k, site):
-        run_on(net, net.hosts[k], sys.executable, ROOT / "examples" / "cost_service.py", "--listen",
-               f"{net.ip(k)}:7501", "--site", site)
+        run_on(net, net.hosts[k], "env", f"PYTHONPATH={ROOT / 'python'}", sys.executable,
+               ROOT / "examples" / "cost_service.py", "--listen", f"{net.ip(k)}:7501", "--site",
+               site)
         eventually(lambda: ":7501" in net.hosts[k].run("ss", "-Hltn"))
 
     def agent():
