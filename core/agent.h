@@ -1,7 +1,10 @@
-// One agent of the paper: messages and ticks go in, messages come out. A
-// program with its own transport can run it bare, or inside a Member
-// (core/member/ member.h) as the daemon and the simulators do, which adds
-// proved answers.
+// One agent of the paper. The caller gives it the messages that arrive, calls
+// Tick when a round is due, and sends the message that Tick returns.
+//
+// A program with its own transport can run an Agent alone, which is called a
+// bare agent. The daemon and the simulators wrap it in a Member (see
+// core/member/member.h), which adds proved answers. docs/glossary.md explains
+// the terms that these headers use, such as mass, share and epoch.
 
 #ifndef PUSHSUM_CORE_AGENT_H_
 #define PUSHSUM_CORE_AGENT_H_
@@ -29,24 +32,29 @@ namespace pushsum {
 
 struct AgentOptions {
   std::string id;
-  // Not 0, and different at every start: see NextIncarnation.
+  // Tells this start of the agent from its earlier ones. It must not be 0, and
+  // must be different at every start. NextIncarnation makes a suitable value.
   uint64_t incarnation = 1;
   // The in-neighbours. A link's index is its sender's place in this list.
   std::vector<std::string> senders;
-  // The configured out-links and agents. Healing finds its own counts.
+  // The number of configured out-links, and the number of agents in the
+  // cluster. Under healing membership the agent counts the working ones itself.
   size_t out_degree = 0;
   size_t cluster_size = 1;
   Protocol protocol;
   // Gives shares in every round, as the paper does, instead of waiting for
   // weight to arrive.
   bool lock_step = false;
-  // Read during construction alone. All founders have the same incarnation.
+  // Lets simulated agents start as members of one epoch. Only the constructor
+  // reads it. All agents that share it must have the same incarnation.
   const Founding* founding = nullptr;
 };
 
 enum class Receipt : uint8_t {
   kApplied,
-  kOtherEpoch,  // Its records and its sign of life count, its mass does not.
+  // The message is from another epoch. Its records are taken and it shows that
+  // the link works, but its mass is ignored.
+  kOtherEpoch,
   kLate,        // A duplicate, or overtaken by a newer message.
   kWrongSize,
   kNotFinite,   // Or otherwise impossible, such as a sum of weights that fell.
@@ -65,10 +73,11 @@ class Agent {
   // A refused message (kWrongSize, kNotFinite, kNoSuchLink) changes nothing.
   Receipt Receive(size_t link, const Message& message);
 
-  // Receives each in turn.
+  // Calls Receive for each arrival in turn.
   void Receive(std::span<const Arrival> arrivals);
 
-  // Takes the records and the sign of life of a message that has no sums.
+  // Receives a message that has no sums. Its records are taken, and it shows
+  // that the link works.
   Receipt ReceiveWithoutSums(size_t link, const Message& message);
 
   // When Tick is due, which may be in the past. Every other call can move it.
@@ -76,17 +85,17 @@ class Agent {
 
   absl::Status SetInput(std::span<const double> input);
 
-  // Has the next epoch begin with this input, unless SetInput comes first.
-  // Requires an input that the task accepts.
+  // Sets the input that the next epoch will begin with, unless SetInput is
+  // called first. The task must accept the input.
   void HoldInput(std::span<const double> input) {
     held_input_.assign(input.begin(), input.end());
   }
 
-  // Brings on a run of quick rounds, as any news does.
+  // Starts a run of quick rounds, just as a change of input would.
   void Hurry() { pacer_.Hurry(); }
 
-  // A transport that carries the pulse makes gossip quicker beside a slow link.
-  // See Pacer::HearPulse.
+  // The pulse is a counter that Pacer::HearPulse explains. A transport need not
+  // carry it, but gossip is quicker beside a slow link if it does.
   uint64_t pulse() const { return pacer_.pulse(); }
   void HearPulse(std::optional<uint64_t> pulse) { pacer_.HearPulse(pulse); }
 
@@ -105,13 +114,15 @@ class Agent {
     return membership_->MemberRecords();
   }
 
-  // This agent's life, and the last one heard on an in-link: see LifeOf.
+  // The life of this agent, and the life that was last heard on an in-link. A
+  // life is one run of an agent, from start to stop: see LifeOf.
   uint64_t life() const {
     return LifeOf(AgentKey(options_.id), options_.incarnation);
   }
   uint64_t LifeOn(size_t link) const;
 
-  // Cheap signs of what MakeReport would say.
+  // Parts of what MakeReport returns, without the cost of making a whole
+  // report.
   uint64_t window_since() const { return agreement_.since(); }
   uint64_t epoch() const { return epoch_; }
   bool at_rest() const { return pacer_.at_rest(); }
@@ -123,7 +134,8 @@ class Agent {
   bool lost_mass() const { return lost_mass_; }
   const Agreement& agreement() const { return agreement_; }
 
-  // Of its records: a message with the same one has no news of membership.
+  // A hash of this agent's membership records. A message with the same digest
+  // has no record that is new to it.
   uint64_t digest() const { return membership_ ? membership_->digest() : 0; }
 
   const AgentOptions& options() const { return options_; }

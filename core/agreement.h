@@ -14,13 +14,14 @@
 namespace pushsum {
 
 // A window is a run of rounds in which the estimate moved by less than a
-// quarter of the tolerance. Every share given during it has a ratio between
-// low() and high(), so once a link has delivered a message from the window,
-// whatever still waits on that link is within those bounds too.
+// quarter of the tolerance. Every share that the agent gives during a window
+// has a ratio between low() and high(). So once a link has delivered a message
+// from the window, any mass that still waits on that link is within those
+// bounds too.
 class Agreement {
  public:
-  // Looks at the estimate just before the message of `round` goes out. Returns
-  // whether it moved by more than rounding. Until a window opens, this costs
+  // Call this just before the message of `round` goes out. Returns whether the
+  // estimate moved by more than rounding. Until a window opens, it reads only
   // one coordinate, whatever the dimension.
   bool Observe(const Task& task, const Mass& mass, uint64_t round);
 

@@ -9,13 +9,14 @@
 
 namespace pushsum {
 
-// Contributes (weight * input, weight); the estimate is the quotient of their
-// ratios. Keeping the user's weight apart from push-sum's own lets it be of
-// any size, and gives the members' total weight as well.
+// The agent puts two things into its mass: weight * input, and weight. Push-sum
+// finds the mean of each, and the estimate is the first mean over the second.
+// Here `weight` is the user's, and is not push-sum's w. Keeping the two apart
+// lets it be of any size, and also gives the members' total weight.
 class Average final : public Task {
  public:
-  // Means nearer zero than this share of the largest input are held to an
-  // absolute tolerance instead of a relative one.
+  // A mean that is nearer to zero than this fraction of the largest input is
+  // held to an absolute tolerance instead of a relative one.
   static constexpr double kFloorShare = 1e-6;
 
   // Requires a positive weight and an input that SetInput would accept.
@@ -28,7 +29,7 @@ class Average final : public Task {
   static Average WithoutInput(size_t dimension, double weight,
                               double tolerance = 1e-9);
 
-  // The readout of an answer for members none of which has an input.
+  // The readout to use when no member has an input.
   static Readout NoInputAnywhere();
 
   // What it adds to the members' total weight: 0 while it has no input.

@@ -1,4 +1,4 @@
-// Numbers to bytes and back, in the same way on every processor.
+// Writes numbers as bytes and reads them back, alike on every processor.
 
 #ifndef PUSHSUM_CORE_BYTES_H_
 #define PUSHSUM_CORE_BYTES_H_
@@ -77,8 +77,9 @@ class ByteReader {
 
   double Double() { return std::bit_cast<double>(Fixed64()); }
 
-  // A varint that counts items of at least `bytes_each`. It fails unless they
-  // can all follow, so it is safe to allocate for that many.
+  // Reads a varint that counts items of at least `bytes_each` bytes. It fails
+  // unless enough bytes remain for them all, so it is safe to allocate that
+  // many.
   size_t Count(size_t bytes_each) {
     const uint64_t count = Varint();
     return count <= rest_.size() / bytes_each ? count : Fail();

@@ -1,4 +1,4 @@
-// A message to bytes and back, for any transport. docs/embedding.md gives the
+// Encodes and decodes a message, for any transport. docs/embedding.md gives the
 // format, which is the same on every processor.
 
 #ifndef PUSHSUM_CORE_CODEC_H_
@@ -13,12 +13,12 @@
 
 namespace pushsum {
 
-// The sums may be empty, and so may the records. Sums whose halves differ in
-// length are left out.
+// The sums may be empty, and so may the records. If the sums have different
+// numbers of high and low parts, they are left out.
 std::string EncodeMessage(const Message& message);
 
-// Safe on any bytes, and takes memory in proportion to their number. It checks
-// their form alone: there is no checksum, and the agent judges the numbers.
+// Safe on any bytes, and uses memory in proportion to their length. It checks
+// only the format. There is no checksum, and Agent::Receive checks the numbers.
 absl::StatusOr<StoredMessage> DecodeMessage(std::string_view bytes);
 
 // The same without the version byte, for a message that is one part of a larger

@@ -10,7 +10,8 @@
 namespace pushsum {
 
 struct DoubleDouble {
-  // Knuth's two-sum: adds to `high`, and what rounding took off it to `low`.
+  // Knuth's two-sum: adds x to `high`, and adds the rounding error of that
+  // addition to `low`.
   DoubleDouble operator+(double x) const {
     const double sum = high + x;
     const double taken = sum - high;
@@ -22,8 +23,8 @@ struct DoubleDouble {
     return {sum.high, sum.low + x.low};
   }
 
-  // For a whole number under 2^26, whose products with the upper 26 and the
-  // lower 27 bits of `high` are exact.
+  // Multiplies by a whole number under 2^26. The products of such a number with
+  // the upper 26 and the lower 27 bits of `high` are exact.
   DoubleDouble Times(double whole) const {
     const auto upper =
         std::bit_cast<double>(std::bit_cast<uint64_t>(high) >> 27 << 27);

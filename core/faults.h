@@ -40,8 +40,8 @@ struct Faults {
   // waiting. Only the proxy applies it, since simulated messages have no size.
   std::optional<double> bandwidth = std::nullopt;
 
-  // These faults, with every field that `own` sets replaced. A link's own
-  // `loss` also replaces a general `pattern`.
+  // Returns a copy in which every field that `own` sets is replaced. If `own`
+  // sets `loss`, that also replaces a general `pattern`.
   Faults With(const Faults& own) const;
 
   // Says which field is out of range, or which two cannot both hold.
@@ -71,7 +71,8 @@ class FaultyLink {
   // Decides the fate of the sender's message of `round`, counted from 1.
   Fate Offer(const Faults& faults, uint64_t round);
 
-  // Offer, for faults that OnlyLoses. It never branches on what it draws.
+  // A faster Offer, for faults where OnlyLoses() is true. Returns whether the
+  // message is delivered. It has no branch that depends on the random draw.
   bool Survives(double loss) {
     dropped_last_ = random_.Chance(loss);
     started_ = true;
@@ -88,7 +89,8 @@ class FaultyLink {
   Random random_;
   uint32_t last_delivered_ = 0;  // Only differences matter, and they may wrap.
   bool started_ = false;
-  bool rescued_ = false;  // From that drop, by `max_gap`.
+  // Whether `max_gap` forced the delivery of a message that was to be dropped.
+  bool rescued_ = false;
   bool dropped_last_ = false;
 };
 

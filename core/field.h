@@ -48,7 +48,8 @@ struct FieldSummary {
   // The id of an agent that holds each extreme.
   std::string min_agent;
   std::string max_agent;
-  // That of the population: the sum of squares is divided by the count.
+  // The population standard deviation: the sum of squares is divided by the
+  // count.
   double stddev = 0;
   std::vector<Quantile> quantiles;
 };

@@ -18,7 +18,7 @@ enum class LinkState : uint8_t {
   kSilent,  // Given up on, until it delivers again.
 };
 
-// One cache line, since every message touches it.
+// This is kept to one cache line, since every message touches it.
 struct InLink {
   uint64_t incarnation = 0;    // The sender's; 0 until it is first heard.
   uint64_t round = 0;          // The highest heard from that incarnation.
@@ -26,7 +26,8 @@ struct InLink {
   Instant heard_at{};
   uint64_t received = 0;
   uint64_t missed = 0;  // Rounds skipped between two that were received.
-  // Fading counts of heartbeats lost, and of the runs that they came in.
+  // The number of heartbeats that were lost, and the number of runs that those
+  // losses came in. Both decay, so that recent losses count for more.
   float lost = 0;
   float runs = 0;
   uint32_t sweep = 0;  // One more than the last sweep that it delivered in.
@@ -37,7 +38,8 @@ struct InLink {
   void Hear(uint64_t new_round, Instant now, Duration heartbeat) {
     if (round == 0) round = new_round - 1;
     if (now - heard_at >= heartbeat / 2 && state == LinkState::kHeard) {
-      // Rounds skipped in a hurry say nothing about long silences.
+      // Rounds that were lost while the sender was pushing quickly say nothing
+      // about long silences, so count at most one for each heartbeat.
       const uint64_t beats = std::min<uint64_t>(new_round - round - 1,
                                                 (now - heard_at) / heartbeat);
       constexpr float kFade = 63.0F / 64;
@@ -72,8 +74,9 @@ struct InLink {
 
   // The chance that so many heartbeats in a row are lost.
   double ChanceOfLosing(int64_t beats) const {
-    // The chance that a run of losses goes on, which covers bursts as well as
-    // independent loss. The prior keeps one outage from making a link immortal.
+    // Estimate the chance that a run of losses goes on, which covers bursts as
+    // well as independent loss. Without the prior, one long outage would make
+    // every later silence look normal.
     constexpr double kPrior = 8;
     const double goes_on = std::max(0.0F, lost - runs) / (lost + kPrior);
     return std::pow(goes_on, beats);

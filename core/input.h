@@ -1,4 +1,4 @@
-// What makes a live input usable.
+// Checks an input that is given to a running agent.
 
 #ifndef PUSHSUM_CORE_INPUT_H_
 #define PUSHSUM_CORE_INPUT_H_
@@ -10,7 +10,7 @@
 
 namespace pushsum {
 
-// Whether it, and it times its weight, are under kLargestInput in size.
+// Whether both `value` and value * weight are under kLargestInput in size.
 bool IsUsableInput(double value, double weight);
 
 // Says why an input cannot replace one of `size` numbers at this weight.

@@ -1,5 +1,6 @@
-// The lines of core/paper.h, fused into one pass over all coordinates. The
-// instruction set is chosen at run time, and every choice gives their bits.
+// The functions of core/paper.h, fused into one SIMD pass over all coordinates.
+// The instruction set is chosen at run time, and every choice gives the same
+// bits as those functions.
 
 #ifndef PUSHSUM_CORE_KERNELS_H_
 #define PUSHSUM_CORE_KERNELS_H_

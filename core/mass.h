@@ -1,4 +1,5 @@
-// The seam between push-sum and a task: add to my mass, read my ratio.
+// The interface between push-sum and a task. The task adds to its agent's mass,
+// and reads the ratio z / w.
 
 #ifndef PUSHSUM_CORE_MASS_H_
 #define PUSHSUM_CORE_MASS_H_

@@ -22,15 +22,18 @@ inline constexpr size_t kMaxHealingAgents = 4096;
 // Records take at most this much of a message, or one record if it is larger.
 inline constexpr size_t kRecordBytesPerMessage = 1024;
 
-// Publishes one life's record, passes other records on, and turns them into a
-// view: the members and their epoch.
+// Each agent publishes a record of the agents that it hears (see
+// core/record.h). This class publishes that record and passes the others'
+// records on. From all the records it works out a view, which is the set of
+// members and their epoch.
 class Membership {
  public:
   // Starts as the only member, or as one of the founding ones.
   Membership(uint64_t agent_key, uint64_t incarnation,
              const Founding* founding);
 
-  // Issues a new own record, which leads every member to a new epoch.
+  // Publishes a new record for this agent, which takes every member to a new
+  // epoch.
   void Publish(std::vector<uint64_t> hears, bool left = false);
 
   // Takes the records of a message. Returns whether any was news.
@@ -41,8 +44,8 @@ class Membership {
   // once the view has stood for `retention`.
   bool Update(Instant now, Duration retention);
 
-  // The records for the next message: news first, then the next in rotation.
-  // Valid until the next call.
+  // The records to send in the next message. New records come first, and the
+  // others take turns. The result is valid until the next call.
   std::span<const RecordPtr> Gossip();
 
   // A member was heard in another epoch, so someone lacks a record.
@@ -64,7 +67,8 @@ class Membership {
   // Valid unless pending().
   std::vector<RecordPtr> MemberRecords() const;
 
-  // The members that hear this one. Valid straight after a new view.
+  // Counts the members that hear this agent. Call it straight after Update has
+  // returned true.
   size_t CountListeners() const;
 
   uint64_t digest() const { return table_->digest(); }

@@ -18,12 +18,13 @@ struct Stamp {
   uint64_t epoch = 0;
   // Counts from 1 for the whole of an incarnation, across epochs.
   uint64_t round = 0;
-  // The task's logical round.
+  // The sender's Task::clock(), for methods whose agents share a round number.
   uint64_t clock = 0;
   // A hash of the sender's records. If it equals the receiver's, the records
   // in the message hold nothing new.
   uint64_t digest = 0;
-  // Rounds since the sender, or anyone upstream, last had news.
+  // Rounds since the sender, or any agent that can reach it, last had news.
+  // core/pacer.h says what counts as news.
   uint32_t quiet_rounds = 0;
 };
 

@@ -1,4 +1,5 @@
-// When an agent that waits for nobody runs its next round.
+// Decides when an agent runs its next round. Agents never wait for one
+// another's rounds.
 
 #ifndef PUSHSUM_CORE_PACER_H_
 #define PUSHSUM_CORE_PACER_H_
@@ -11,11 +12,11 @@
 
 namespace pushsum {
 
-// Weight is the clock. An agent gives a new share as soon as enough weight has
-// arrived, so rounds go as fast as the network carries them. Meanwhile it only
-// repeats its sums, which is what gets past lost messages. Sharing on a timer
-// instead would put nearly all mass in flight on slow links, where it does not
-// mix.
+// The arrival of weight sets the pace. An agent gives a new share as soon as
+// enough weight has arrived, so rounds go as fast as the network carries them.
+// In between it only repeats its sums, which makes up for lost messages. If it
+// shared on a timer instead, nearly all mass would be in flight on slow links,
+// where it does not mix.
 //
 // News is any reason to keep going: an estimate that moved, a new input, a
 // change of members, or a task with work left. A round without news is quiet.
@@ -80,12 +81,15 @@ class Pacer {
     return true;
   }
 
-  // An agent with little weight cannot tell whether the rest is with others, or
-  // on a slow link. If it shared in the second case, the weight would run round
-  // that link in a thin stream, which hardly mixes. The pulse tells the two
-  // apart. It is a counter that any agent raises when it shares plenty of
-  // weight, and that the others pass on. A small share waits for it to rise.
-  // Where some agents do not pass it on, hear none, and nothing waits.
+  // An agent with little weight cannot tell whether the rest is held by other
+  // agents or is in flight on a slow link. In the first case it should share
+  // what it has. In the second it should wait, because many tiny shares would
+  // then circle through that link and hardly mix.
+  //
+  // The pulse tells the two cases apart. It is a counter that any agent raises
+  // when it shares plenty of weight, and that the others pass on. An agent
+  // gives a small share only after the pulse has risen. If some agents do not
+  // pass the pulse on, call this with nullopt, and small shares do not wait.
   void HearPulse(std::optional<uint64_t> pulse) {
     follows_pulse_ = pulse.has_value();
     pulse_rose_ |= pulse > pulse_;
@@ -131,12 +135,13 @@ class Pacer {
   bool awaits_pulse() const { return follows_pulse_ && !pulse_rose_; }
 
   Duration RepeatAfter() const {
-    // Agents that share a clock beat together, and so wake each other less.
+    // Heartbeats fall on multiples of the period, so that agents on one machine
+    // send together and wake each other less often.
     if (at_rest())
       return heartbeat_ - std::max(last_round_, Instant(0)) % heartbeat_;
-    // Where in-links are lossy, out-links probably are too, and repeats are
-    // worth more. The longer they bring nothing, the less they are worth; and
-    // where rounds run late, they only add to the load.
+    // Repeat sooner if the in-links are lossy, since the out-links probably are
+    // too. Repeat later after many repeats that brought nothing, and when
+    // rounds run late, since repeats then only add to the load.
     const double rounds_per_message =
         std::min(static_cast<double>(rounds_heard_) / messages_heard_, 16.0);
     const double scale = std::max(1.0, repeats_ / (4 * rounds_per_message)) /

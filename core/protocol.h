@@ -37,10 +37,10 @@ struct Protocol {
   // known to be lossy get up to six times as long.
   Duration give_up = std::chrono::seconds(12);
 
-  // The rest is for Member. A bare Agent ignores it.
+  // Only a Member uses the fields below. A bare Agent ignores them.
   MixingKind mixing = MixingKind::kGossip;
-  // Gives up sooner than `give_up` on a link whose own record shows that such a
-  // silence is no accident. A false alarm costs one more convergence.
+  // Gives up on a link sooner than `give_up` if its past losses make the
+  // present silence very unlikely. A false alarm costs one more convergence.
   bool give_up_early = false;
 
   bool operator==(const Protocol&) const = default;

@@ -39,16 +39,19 @@ class PushSum : public Mass {
     return {{sigma(), size()}, {sigma() + stride(), size()}};
   }
 
-  // Whether sums of the right size are finite, with a weight that is not
-  // negative and, if they continue those last accepted on the link, not less.
+  // Whether an honest sender could have sent these sums, which must have the
+  // right size. They must be finite, and their weight must not be negative. If
+  // they continue the sums last accepted on the link, the weight must not have
+  // fallen.
   bool IsPossible(size_t link, const Sums& sums, bool continues) const;
 
-  // Takes possible sums that are newer than any accepted on this link.
-  // Returns the weight that it brings.
+  // Sets rho to `sums`, and returns the weight that this brings. The sums must
+  // pass IsPossible, and be newer than any accepted on this link.
   double Accept(size_t link, const Sums& sums);
 
-  // Accept, for sums of the right size that continue the link's. A negative
-  // weight means that they were not possible, and so not taken.
+  // Checks and accepts sums of the right size that continue the link's earlier
+  // ones. A negative result means that they failed IsPossible and were not
+  // taken.
   template <bool kFew>
   double Continue(size_t link, const StoredSums& sums) {
     return IsPossible(link, sums.view(), true) ? Accept(link, sums.view()) : -1;

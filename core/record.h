@@ -16,9 +16,9 @@ namespace pushsum {
 // An agent's id, shortened to a fixed size.
 constexpr uint64_t AgentKey(std::string_view id) { return Mix(0, id); }
 
-// A life is one agent from one start to one stop. Records describe lives and
-// point at lives, so nothing depends on which of two incarnations is later, and
-// a clock that was set back does no harm.
+// A life is one run of an agent, from one start to one stop. A record describes
+// a life, and names the other lives that it hears. So nothing depends on which
+// of two incarnations is later, and a clock that was set back does no harm.
 constexpr uint64_t LifeOf(uint64_t agent_key, uint64_t incarnation) {
   return Mix(agent_key, incarnation);
 }

@@ -13,7 +13,8 @@
 
 namespace pushsum {
 
-// What one life can work out from its records.
+// What an agent works out from its records: the strongly connected component
+// that it belongs to, and that component's epoch.
 struct Component {
   // False while some record points at a life whose record has not arrived.
   bool complete = false;

@@ -39,7 +39,7 @@ struct Report {
   bool lost_mass = false;
 
   std::vector<double> estimate;
-  // The estimate is the last good one of an earlier epoch.
+  // True if the estimate is the last good one of an earlier epoch.
   bool stale = false;
   Readout readout;
 

@@ -21,7 +21,8 @@ struct Sums {
 // A copy of some sums, padded as an agent keeps them. A few need no allocation.
 class StoredSums {
  public:
-  // Halves of different lengths become sums of none, which fit no agent.
+  // If `high` and `low` differ in length, this stores empty sums, which every
+  // agent refuses.
   void Assign(const Sums& sums) {
     if (size_ > kLanes || size_ != sums.high.size() ||
         size_ != sums.low.size()) {
@@ -38,7 +39,7 @@ class StoredSums {
     return {{high, size_}, {high + Padded(size_), size_}};
   }
 
-  // Whether there are so many coordinates, and every number can be summed.
+  // Whether there are `size` coordinates, and every number is safe to sum.
   bool Fits(size_t size) const {
     return size == size_ && AreSummable(view().high) && AreSummable(view().low);
   }

@@ -25,8 +25,9 @@ struct StepContext {
   // The out-links that carry shares, and the in-links that bring them.
   size_t out_degree = 0;
   size_t in_degree = 0;
-  // How many times every in-link has delivered during this epoch: a measure of
-  // mixing that does not depend on loss or on tick rates.
+  // The sweeps completed during this epoch. A sweep ends once every in-link has
+  // delivered a message. It measures the progress of mixing in a way that does
+  // not depend on loss or on how often agents tick.
   uint64_t sweeps = 0;
 };
 
@@ -43,7 +44,8 @@ struct Readout {
   std::vector<double> iterate;
   // Trouble that may pass, such as a cost service that does not answer.
   std::string warning;
-  // Why there will be no answer: divergence, infeasibility, a spent budget.
+  // Why there will be no answer, such as divergence, an infeasible problem, or
+  // the limit on rounds. Empty if there is no such reason.
   std::string failure;
   // False when the estimate is no approximation at all, and must not be shown.
   bool has_estimate = true;
@@ -63,7 +65,8 @@ class Task {
  public:
   virtual ~Task() = default;
 
-  // The coordinates of mass that the task needs, and those of its estimate.
+  // width() is the number of coordinates of mass that the task needs, and
+  // dimension() is the number in its estimate.
   virtual size_t width() const = 0;
   virtual size_t dimension() const = 0;
 
@@ -78,16 +81,18 @@ class Task {
   // whatever is added.
   virtual void Step(Mass& mass, const StepContext& context) = 0;
 
-  // A logical round that is sent with every push.
+  // A round number that is sent with every push, for methods whose agents must
+  // share one. See StepContext::heard_clock.
   virtual uint64_t clock() const { return 0; }
 
   // Writes the estimate's coordinates from `first` on. Always finite.
   virtual void Estimate(const Mass& mass, size_t first,
                         std::span<double> out) const = 0;
 
-  // Whether the task's own stopping rule holds: no change held back, and any
-  // optimality measure within the tolerance. `converged` needs this to stay
-  // true everywhere while the agents agree.
+  // Whether the task's own stopping rule holds: no change of input is waiting,
+  // and any optimality measure is within the tolerance. The cluster is
+  // `converged` only if this stays true at every agent while their estimates
+  // agree.
   virtual bool satisfied() const = 0;
 
   // Whether rounds should go at full speed even if the estimate stands still.
@@ -98,16 +103,18 @@ class Task {
   virtual double tolerance() const = 0;
   virtual double Floor(size_t c) const = 0;
 
-  // Movement of the estimate below this is rounding, not news.
+  // A movement of coordinate c that is smaller than this is taken for rounding,
+  // and does not keep the agent from resting.
   virtual double Noise(const Mass& /*mass*/, size_t /*c*/) const { return 0; }
 
-  // Asked when the estimate comes to rest: whether earlier, far larger inputs
-  // have left the running sums too coarse. If so a new epoch clears them.
+  // Whether earlier, far larger inputs have left the running sums too coarse
+  // for the present ones. The agent asks when the estimate comes to rest, and
+  // if so starts a new epoch, which clears the sums.
   virtual bool NeedsFreshSums(const Mass& /*mass*/) const { return false; }
 
   virtual Readout Read(const Mass& mass) const = 0;
 
-  // What SetInput would say.
+  // Returns the status that SetInput would, but changes nothing.
   virtual absl::Status CheckInput(std::span<const double> /*input*/) const {
     return absl::OkStatus();
   }
@@ -116,8 +123,9 @@ class Task {
   virtual absl::Status SetInput(std::span<const double> input) = 0;
   virtual std::span<const double> input() const = 0;
 
-  // Progress worth keeping across a restart, and its way back before the first
-  // Begin. Progress of the wrong size is ignored.
+  // SaveProgress returns what is worth keeping across a restart. Give it to
+  // RestoreProgress before the first Begin. Progress of the wrong size is
+  // ignored.
   virtual std::vector<double> SaveProgress() const { return {}; }
   virtual void RestoreProgress(std::span<const double> /*progress*/) {}
 };

@@ -1,5 +1,5 @@
-// Judges a cluster from its agents' reports. This is where `converged` keeps
-// its promise, for the coordinator and the simulators alike.
+// Decides a cluster's state from its agents' reports. The coordinator and the
+// simulators both use it, so `converged` means the same in both.
 
 #ifndef PUSHSUM_CORE_VERDICT_H_
 #define PUSHSUM_CORE_VERDICT_H_
@@ -18,7 +18,9 @@ namespace pushsum {
 enum class State : uint8_t {
   kConverging,
   kConverged,  // Every estimate is within the tolerance of the true answer.
-  kPartial,    // So is each part's, for its own members; some are missing.
+  // Some agents are missing or cut off. Each connected part has converged on
+  // the answer for its own members.
+  kPartial,
   kStalled,    // There will be no answer unless something changes.
 };
 
@@ -40,14 +42,16 @@ struct Verdict {
   std::vector<std::pair<std::string, std::string>> silent_links;
 };
 
-// Judges the agents `ids` by two waves of reports, of which all of `later`
-// were made after all of `earlier`. A wave taken at one instant serves as both.
+// Judges the agents `ids` by two waves of reports. A wave has one report from
+// each agent that replied. Every report of `later` must have been made after
+// every report of `earlier`. A wave taken at one instant can serve as both.
 //
-// The answer is a weighted mean of the ratios of all the mass there is. If each
-// link had delivered a message from its sender's window by the earlier wave,
-// and the same windows are still open in the later one, then at an instant
-// between the waves all mass, held or on a link, lay within the windows'
-// bounds. So does the answer, and bounds narrower than the tolerance are proof.
+// The true answer is a weighted mean of the ratios of all the mass there is.
+// Suppose that by the earlier wave each link had delivered a message from its
+// sender's window (see core/agreement.h), and that the same windows are still
+// open in the later wave. Then at an instant between the waves all mass,
+// whether held or on a link, lay within the windows' bounds. So the answer lies
+// within them too, and it is proved if they are narrower than the tolerance.
 Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
               std::span<const Report> later);
 

@@ -38,8 +38,8 @@ struct Answer {
   // Higher than that of every answer that any of the members had before.
   uint64_t sequence = 0;
 
-  // Both are on this member's clock. Every member read its input after the
-  // second, which is Instant::min() where that is not known.
+  // Both times are on this member's clock. Every member read its input later
+  // than `inputs_read_after`, which is Instant::min() if no such time is known.
   Instant proved_at{};
   Instant inputs_read_after = Instant::min();
 };

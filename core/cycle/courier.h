@@ -17,10 +17,11 @@
 
 namespace pushsum {
 
-// Nothing goes back along a link, so nothing is acknowledged. The part of
-// cycle k is repeated until the total of cycle k comes, which the root could
-// not have made without it. That total is repeated until the next one comes,
-// which needed a part that every member made after it had this one.
+// Nothing goes back along a link, so nothing is acknowledged. A member repeats
+// its part of cycle k until the total of cycle k arrives, since the root could
+// not have made that total without the part. It repeats that total until the
+// next total arrives, since the next one needed a part from every member, and a
+// member makes that part only after it has the total of cycle k.
 //
 // A courier knows where parcels go and when. What they say is up to Cycles.
 class Courier {
@@ -59,7 +60,8 @@ class Courier {
   // Ends the present cycle, and passes its total on.
   void SendTotal(ParcelPtr total, Instant made_at);
 
-  // Adds the parcels that are due. Small ones ride with every round besides.
+  // Adds the parcels that are due to `outgoing`. Small parcels are also sent
+  // with every round, even when they are not due.
   void Load(Instant now, bool all, Outgoing& outgoing);
   Instant next_repeat() const {
     return std::min(part_repeats_.due, total_repeats_.due);

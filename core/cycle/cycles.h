@@ -18,8 +18,10 @@
 
 namespace pushsum {
 
-// A cycle either collects the mixing's payloads, or is empty and only shows
-// that everyone has the last total. After one change of input they go:
+// A cycle is one pass up the up tree and down the down tree. It either collects
+// the mixing's payloads, or is empty and only shows that everyone has the last
+// total. A plan is the run of cycles of one epoch on one graph. One change of
+// input leads to these cycles:
 //
 //   a call wakes the root, whose total says:    take inputs and collect
 //   parts come up, and the total says:          here is the answer
@@ -36,10 +38,11 @@ class Cycles {
 
   // Ends the present plan. Nothing moves until there is a new one.
   void BeginEpoch();
-  // Where the epoch does not name the members' lives, as under fixed
-  // membership, give this member's. The plan then begins with a roll call: a
-  // cycle that lists all lives, and whose list goes into the plan's hash. So a
-  // member that has restarted cannot take up the cycles of its earlier life.
+  // Starts a plan. Pass this member's `life` if the epoch does not identify the
+  // members' lives, as under fixed membership. The plan then begins with a roll
+  // call: a cycle that lists all lives, and whose list goes into the plan's
+  // hash. So a member that has restarted cannot take up the cycles of its
+  // earlier life.
   void SetPlan(uint64_t epoch, Courier courier, std::optional<uint64_t> life);
 
   // Requires an input that the task accepts.
@@ -54,7 +57,7 @@ class Cycles {
   // Keeps a push's parcels for Advance. Returns whether any was new.
   bool Receive(uint64_t sender, const Push& push, Instant now);
 
-  // What the member around it knows.
+  // What Cycles needs to ask of the Member that owns it.
   struct Surroundings {
     // Whether the members are settled enough to answer for.
     std::function<bool()> may_contribute;
@@ -70,13 +73,13 @@ class Cycles {
   Courier* courier() { return courier_.get(); }
   const Courier* courier() const { return courier_.get(); }
 
-  // The latest of any epoch, or null.
+  // The latest answer, which may be from an earlier epoch, or null.
   const Answer* answer() const { return answer_.get(); }
   void ForgetAnswer() { answer_.reset(); }
   // Whether it is the outcome of the last computation of this epoch.
   bool answer_is_latest() const { return ended_this_epoch_ && !failure_; }
-  // Why the last computation of this epoch ended without one, unless a newer
-  // computation is known to be on its way.
+  // Why the last computation of this epoch ended without an answer. Null if it
+  // had one, or if a newer computation is known to be on its way.
   const Readout* failure() const {
     return failure_ && !awaits_answer() ? failure_.get() : nullptr;
   }
@@ -108,8 +111,9 @@ class Cycles {
   Instant lingers_until_ = Instant::max();
 
   std::vector<double> input_;
-  // Counts the changes of input. The others say which of them the mixing has
-  // taken, the last payload described, and the answer covers.
+  // `version_` counts the changes of input. The next three are the versions
+  // that the mixing has taken, that the last payload described, and that the
+  // answer covers.
   uint64_t version_ = 0;
   uint64_t taken_version_ = 0;
   uint64_t contributed_version_ = 0;
@@ -120,8 +124,8 @@ class Cycles {
   bool ended_this_epoch_ = false;
   uint64_t sequence_ = 0;
 
-  // The root cannot make a total before it has this member's part. So the time
-  // of that part is one after which everyone obeys the total.
+  // The root cannot make a total before it has this member's part. So whatever
+  // members do in response to the total, they do after that part was made.
   Instant part_made_at_ = Instant::min();
   Instant inputs_taken_after_ = Instant::min();
   std::optional<Instant> asked_at_;

@@ -1,4 +1,4 @@
-// The seam between cycles and what they compute.
+// The interface between cycles and what they compute.
 
 #ifndef PUSHSUM_CORE_CYCLE_MIXING_H_
 #define PUSHSUM_CORE_CYCLE_MIXING_H_
@@ -31,7 +31,7 @@ class Mixing {
   // The user's task, which checks inputs and saves progress.
   virtual const Task& task() const = 0;
 
-  // Two members work together only if they have the same.
+  // A number that must be equal at two members for them to work together.
   virtual size_t shape() const { return task().dimension(); }
 
   // Abandons any computation, and begins one with the latest input.
@@ -58,8 +58,9 @@ class Mixing {
   virtual Conclusion Conclude(Payload sum) = 0;
 
   virtual void Follow(const Payload& /*instruction*/) {}
-  // Fills in the result, and leaves the members, the sequence and the times.
-  // With a failure in its readout, it says why these inputs have no answer.
+  // Makes an answer from the root's payload. The caller fills in the members,
+  // the sequence and the times. If these inputs have no answer, the result's
+  // readout has a failure that says why.
   virtual std::optional<Answer> Adopt(const Payload& payload) = 0;
 
   // Whether the last answer needs replacing although no input has changed.
@@ -72,7 +73,7 @@ class Mixing {
   // latest of any epoch, or null.
   virtual void Serve(const Answer* answer, Report& report) const = 0;
 
-  // The rest is for a mixing that works through the agent's own rounds.
+  // The methods below are for a mixing that uses the agent's own rounds.
 
   // There is a new input, which TakeInput or BeginEpoch will bring later.
   virtual void ExpectInput(std::span<const double> /*input*/) {}

@@ -1,4 +1,5 @@
-// What travels in a cycle: parts go up to the root, and a total comes down.
+// A parcel is what one member sends to another in a cycle. A parcel that goes
+// up to the root is called a part, and one that comes down is called a total.
 
 #ifndef PUSHSUM_CORE_CYCLE_PARCEL_H_
 #define PUSHSUM_CORE_CYCLE_PARCEL_H_
@@ -58,8 +59,8 @@ struct Parcel {
   // Counts from 1 within a plan.
   uint64_t cycle = 0;
   uint32_t flags = 0;
-  // In a part, the highest that any member below has seen on an answer. In a
-  // total, that of the latest answer.
+  // The sequence of an answer. In a part, it is the highest that any member
+  // below has seen. In a total, it is that of the latest answer.
   uint64_t sequence = 0;
   // Links whose cost has changed. They shape the trees from the next cycle on.
   std::vector<KeyedLink> costs;

@@ -21,8 +21,10 @@ struct PushHeader {
   uint32_t dimension = 0;
   // The round that opened its window (see core/agreement.h), or 0.
   uint64_t window_since = 0;
-  // The highest alert that it has raised or heard of. A member raises one when
-  // it is about to give up on a link, and all who hear of it push in a hurry.
+  // The highest alert number that it has raised or heard of. A member raises an
+  // alert when it is about to give up on a link. All who hear of it push
+  // quickly, which gives a link that is merely lossy many more chances to
+  // deliver.
   uint32_t alert = 0;
   // See Pacer::HearPulse.
   uint64_t pulse = 0;
@@ -79,8 +81,9 @@ class StoredPush {
   StoredMessage message_;
 };
 
-// Who gets what of one tick. A round goes to every out-neighbour, but parcels
-// go only along the trees. Recipients are named by their AgentKey.
+// Says which neighbours get which pieces of one tick's output. A round goes to
+// every out-neighbour, but parcels go only along the trees. Recipients are
+// named by their AgentKey.
 struct Routing {
   bool GetsPart(uint64_t recipient) const { return part_to == recipient; }
   bool GetsTotal(uint64_t recipient) const {

@@ -1,5 +1,5 @@
-// A member's push to bytes and back, for any transport. docs/embedding.md gives
-// the format, which is the same on every processor.
+// Encodes and decodes a member's push, for any transport. docs/embedding.md
+// gives the format, which is the same on every processor.
 
 #ifndef PUSHSUM_CORE_CYCLE_PUSH_CODEC_H_
 #define PUSHSUM_CORE_CYCLE_PUSH_CODEC_H_
@@ -15,8 +15,9 @@ namespace pushsum {
 
 std::string EncodePush(const Push& push);
 
-// Safe on any bytes, and takes memory in proportion to their number. It checks
-// their form alone: there is no checksum, and the member judges the numbers.
+// Safe on any bytes, and uses memory in proportion to their length. It checks
+// only the format. There is no checksum, and Member::Receive checks the
+// numbers.
 absl::StatusOr<StoredPush> DecodePush(std::string_view bytes);
 
 // For a transport that carries a long parcel in pieces. The result of

@@ -10,9 +10,10 @@
 
 namespace pushsum {
 
-// It is its own mixing, and a Member runs it as such. Of Task it keeps what
-// describes the problem: the dimension, the tolerance, the input and the saved
-// progress. It has no mass, so a bare Agent cannot run it.
+// A TreeTask is both a Task and the Mixing that computes it. It implements only
+// the methods of Task that describe the problem: the dimension, the tolerance,
+// the input and the saved progress. It has no mass, so it needs a Member, and a
+// bare Agent cannot run it.
 class TreeTask : public Task, public Mixing {
  public:
   const Task& task() const final { return *this; }
@@ -28,7 +29,7 @@ class TreeTask : public Task, public Mixing {
   double Floor(size_t /*c*/) const override { return 0; }
 
  protected:
-  // What it has so far, for those who watch: an estimate and a readout.
+  // Fills in the estimate and the readout to show while there is no answer.
   virtual void Provisional(Report& report) const = 0;
 
  private:

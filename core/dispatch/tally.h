@@ -15,11 +15,12 @@
 
 namespace pushsum {
 
-// No message carries more levels, or more sums. At 16 bytes each, they fit into
-// one datagram.
+// The most price levels, and the most sums, that one message carries. At 16
+// bytes each, they fit into one datagram.
 inline constexpr size_t kMostLevels = 48;
 
-// Reading gives nothing if the words are not levels, or are too many.
+// Convert levels to a payload's words and back. Reading returns nothing if the
+// words are not valid levels, or if there are too many.
 std::vector<uint64_t> WordsOfLevels(std::span<const PriceLevel> levels);
 std::optional<std::vector<PriceLevel>> LevelsOfWords(
     std::span<const uint64_t> words);

@@ -15,9 +15,10 @@
 
 namespace pushsum {
 
-// Supply meets demand if they differ by no more than this share of the sizes of
-// all demands, and of the outputs that the limits force. That is what writing
-// decimals as doubles can do: 0.1 and 0.2 are met by a unit whose max is 0.3.
+// Supply counts as meeting demand if the two differ by no more than this
+// fraction of a scale. The scale is the sum of the sizes of all demands, and of
+// the outputs that the limits force. This allows for writing decimals as
+// doubles, so that demands of 0.1 and 0.2 are met by a unit whose max is 0.3.
 inline constexpr double kRoundingOfDemand = 0x1p-51;
 
 // The total supply is straight between the corners of the units' supply curves,
@@ -59,7 +60,7 @@ class TreeDispatch final : public TreeTask {
   std::optional<Answer> Adopt(const Payload& payload) override;
 
  private:
-  // A member is lost after an instruction that it could not read.
+  // A member's stage is kLost after an instruction that it could not read.
   enum class Stage : uint8_t { kSurvey, kProbe, kTrial, kLost };
 
   // A level, and the members' supply there.
@@ -99,8 +100,8 @@ class TreeDispatch final : public TreeTask {
   double tolerance_;
 
   Stage stage_ = Stage::kSurvey;
-  // Those to probe, in rising order. A trial has two, and goes `share_` of the
-  // way from the first to the second.
+  // The levels to probe, in rising order. A trial has two, and goes `share_` of
+  // the way from the first to the second.
   std::vector<PriceLevel> levels_;
   double share_ = 0;
   Search search_;

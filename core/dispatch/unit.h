@@ -37,9 +37,10 @@ struct Unit {
 // Such a point is passed over.
 absl::Status CheckUnit(const Unit& unit);
 
-// A price alone does not settle the output of a unit whose marginal cost is
-// that price over a whole range. A level does: it also says where in that range
-// such units stand. Supply never falls from one level to a higher one.
+// If a unit's marginal cost equals the price over a whole range of output, the
+// price alone does not say what the unit produces. A level is a price together
+// with where in that range such units stand, so it settles every output. Supply
+// never falls from one level to a higher one.
 struct PriceLevel {
   // kIdle is as near to an output of zero as the range allows.
   enum class Tie : uint8_t { kLeast, kIdle, kMost };

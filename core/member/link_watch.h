@@ -1,4 +1,4 @@
-// Judges one in-link by the silences that it has shown.
+// Decides, from an in-link's past silences, whether to give up on it early.
 
 #ifndef PUSHSUM_CORE_MEMBER_LINK_WATCH_H_
 #define PUSHSUM_CORE_MEMBER_LINK_WATCH_H_
@@ -16,7 +16,8 @@ namespace pushsum {
 // packet. The second kind is called a stall here.
 class LinkWatch {
  public:
-  // Notes a round that came after `skipped` others that did not.
+  // Notes that a round arrived, and that the `skipped` rounds before it did
+  // not.
   void Hear(uint64_t skipped, Instant now, Duration heartbeat);
 
   // Takes this much off the present silence, until the link is next heard.
@@ -24,10 +25,12 @@ class LinkWatch {
 
   enum class Action : uint8_t {
     kNone,
-    // The silence is too long for this link. It may just have become very
-    // lossy, so ask the sender, by way of everyone, for many quick pushes.
+    // The silence is too long for this link, but it may just have become very
+    // lossy. Raise an alert, which spreads through the cluster and makes every
+    // agent push quickly, the link's sender included.
     kAlert,
-    kGiveUp,  // None of those came either.
+    // Nothing arrived after the alert either.
+    kGiveUp,
   };
   // Call about once a heartbeat, while the link counts as heard.
   Action Check(const InLink& link, Instant now, Duration heartbeat);

@@ -25,14 +25,16 @@ namespace pushsum {
 struct MemberOptions {
   AgentOptions agent;
   // The trees of the whole cluster, the same for every member. Fixed membership
-  // requires them. Healing finds its own, but founders begin with these.
+  // requires them. Under healing membership the members work out their own, and
+  // use these only at first, if AgentOptions::founding is set.
   std::shared_ptr<const Trees> trees;
   // The last answer of this agent's previous life, for the same task. It is
   // served as stale until there is a new one.
   std::optional<Answer> earlier_answer;
   // Takes no part in cycles, and so behaves as the bare Agent does.
   bool bare = false;
-  // Replaces the class Gossip, for a task that runs on gossip.
+  // If set, makes a mixing to use in place of the class Gossip, for a task that
+  // runs on gossip.
   std::function<std::unique_ptr<Mixing>(Agent&)> make_gossip;
   // Says that the links lose nothing unless they break, as TCP's do. Parcels
   // are then repeated only once a heartbeat.
@@ -47,9 +49,9 @@ struct MemberOptions {
 // holds each change of input until the next computation, and serves the last
 // proved answer in the meantime.
 //
-// While any member is a bare Agent no cycle can end. Then this class stands
-// aside: changes are added at once, the ratio is served, and there is no
-// answer.
+// No cycle can end while any member is a bare Agent. This class then stands
+// aside, which means that it behaves as a bare Agent too: it applies changes of
+// input at once, serves the ratio as its estimate, and has no answer.
 //
 // Not thread-safe. Pushes may be lost, repeated, delayed and reordered.
 class Member {
@@ -60,8 +62,9 @@ class Member {
   Member(const Member&) = delete;
   Member& operator=(const Member&) = delete;
 
-  // Does what is due. Send For(recipient) to each configured out-neighbour that
-  // the result Reaches. It is valid until the next call of a non-const method.
+  // Runs the round and the cycle steps that are due. For each configured
+  // out-neighbour, if the result Reaches it, send it For(recipient). The result
+  // is valid until the next call of a non-const method.
   const Outgoing& Tick(Instant now);
 
   // A refused push (kWrongSize, kNotFinite, kNoSuchLink) changes nothing.
@@ -86,7 +89,7 @@ class Member {
   absl::Status SetInput(std::span<const double> input);
   std::span<const double> input() const { return cycles_.input(); }
 
-  // Leads to an answer whose inputs_read_after is later than `now`.
+  // Asks for a new answer, whose inputs_read_after will be later than `now`.
   void AskForFresh(Instant now);
 
   // Makes Tick due, after the task has been given something by its own methods.

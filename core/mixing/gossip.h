@@ -56,7 +56,8 @@ class Gossip : public Mixing {
   void Hear(size_t link, const PushHeader& header) override;
   bool FinishRound(bool resting, PushHeader& header) override;
 
-  // The words of a part. Each is a sum of hashes of a life and its window.
+  // The places in Payload::words of a part. Each word is a sum of hashes, and
+  // each hash is of a life and its window.
   enum Word : uint8_t {
     // Receivers add what they heard and senders subtract what they have, once
     // for each link. The sum is zero if they all mean the same windows.
@@ -78,7 +79,8 @@ class Gossip : public Mixing {
   // that a round has absorbed.
   std::vector<uint64_t> accepted_windows_;
   std::vector<uint64_t> absorbed_windows_;
-  // After a failed proof, the evidence is worth sending once it is newer.
+  // After a failed proof, a member waits for another round before it
+  // contributes again, since the same evidence would only fail again.
   bool awaits_round_ = false;
 
   uint64_t ripe_at_pulse_ = 0;  // See IsRipe.

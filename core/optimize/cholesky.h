@@ -7,8 +7,9 @@
 
 namespace pushsum {
 
-// Unlike Eigen's, it stops at the first column that depends on earlier ones, by
-// a test that does not change with the columns' scales, and says how.
+// Unlike Eigen's factorization, this one stops at the first column that depends
+// on earlier ones, and reports the dependence. Its test for dependence does not
+// change with the columns' scales.
 class Cholesky {
  public:
   enum class Outcome : uint8_t { kDefinite, kDependent, kIndefinite };

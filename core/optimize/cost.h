@@ -42,15 +42,17 @@ class Cost {
   virtual double weight() const { return 1; }
 
   // For Newton: writes the Hessian at the x last evaluated as a lower triangle,
-  // row by row, or returns false if there is none. As `caution` goes from 0 to
-  // 1 it should grow until the quadratic model nowhere falls under the cost.
+  // row by row, or returns false if there is none. At `caution` 0 it is the
+  // true Hessian. As `caution` rises to 1, add curvature, until the quadratic
+  // model lies on or above the cost everywhere.
   virtual bool Hessian(double /*caution*/, std::span<double> /*triangle*/) {
     return false;
   }
 
-  // For gradient tracking: writes a diagonal that is about as large as the
-  // cautious Hessian or larger, in every direction; with equal entries if
-  // `uniform`. Without one, curvature is estimated from successive gradients.
+  // For gradient tracking: writes a diagonal matrix that, in every direction,
+  // curves about as much as the Hessian at `caution` 1, or more. Its entries
+  // must be equal if `uniform` is true. If this returns false, the method
+  // estimates the curvature from successive gradients.
   virtual bool Diagonal(bool /*uniform*/, std::span<double> /*diagonal*/) {
     return false;
   }
@@ -63,8 +65,8 @@ class Cost {
 
   virtual Growth growth() const { return {}; }
 
-  // A live input that the cost depends on. It arrives finite and of the size
-  // of input().
+  // An input that the cost depends on, and that may change while the agent
+  // runs. A new input is always finite and has the size of input().
   virtual std::span<const double> input() const { return {}; }
   virtual void SetInput(std::span<const double> /*input*/) {}
 };

@@ -1,4 +1,5 @@
-// What the two forms of dual averaging share: a certificate of the gap.
+// The base of both forms of dual averaging. It proves a bound on the gap
+// between the objective at the estimate and its minimum.
 
 #ifndef PUSHSUM_CORE_OPTIMIZE_DUAL_METHOD_H_
 #define PUSHSUM_CORE_OPTIMIZE_DUAL_METHOD_H_
@@ -15,24 +16,27 @@
 
 namespace pushsum {
 
-// Each agent publishes an average of its cost's tangent planes, an average of
-// iterates, and its cost at the members' mean of those, the centre. Planes lie
-// under a convex cost, so the lowest point of their mean, with the regularizer,
-// is a lower bound on the optimum; the objective at the centre is an upper one.
-// The optimality measure is the gap between the two, widened by what the way
-// from the centre to the agent's own estimate can cost, relative to the
-// objective.
+// Each agent publishes three things: an average of its cost's tangent planes,
+// an average of its iterates, and its cost at the centre. The centre is the
+// members' mean of those averaged iterates.
+//
+// A tangent plane lies under a convex cost. So the lowest point of the mean
+// plane plus the regularizer is a lower bound on the minimum, and the objective
+// at the centre is an upper bound. The optimality measure is the gap between
+// the two bounds, plus the most that moving from the centre to the agent's own
+// estimate can cost, all relative to the objective.
 //
 // The planes are taken at probes. Probe t minimizes
 //   the mean plane + the regularizer + |x - anchor|^2 / (2 A cbrt(t)),
 // where the anchor is the members' mean of their earlier probes.
 class DualMethod : public Optimizer {
  public:
-  // Estimates must agree to within what the allowed gap permits. The promise
-  // is about the objective, so Floor says it all and `tolerance` is a unit.
+  // These methods promise a gap in the objective, so estimates need only agree
+  // as closely as that gap requires. Floor carries that distance, and this
+  // value is only the unit in which Floor gives it.
   double tolerance() const final { return options().tolerance / 1024; }
   double Floor(size_t /*c*/) const final { return agreement_ / tolerance(); }
-  // Their estimates never stand still.
+  // The estimates of these methods never stop moving.
   double Noise(const Mass& /*mass*/, size_t /*c*/) const final {
     return agreement_ / 16;
   }

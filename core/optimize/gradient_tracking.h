@@ -15,14 +15,17 @@ namespace pushsum {
 // mean of their gradients, and messages grow linearly with the dimension. A
 // given step sets the curvature to its inverse.
 //
-// Each x_i moves a share of the way to the estimate, with momentum. That pace
-// must not outrun the graph's mixing. So the agents first time how long a probe
-// takes to settle, and one that later finds itself swinging halves its pace.
+// Each x_i moves a fraction of the way to the estimate, with momentum. That
+// fraction is called the pace. The method is unstable if the pace is faster
+// than the graph mixes. So the agents first average a test value, the probe,
+// and time how long it takes to settle. An agent whose x_i later oscillates
+// halves its pace.
 //
 // A small step proves nothing, since x may only be creeping along a direction
-// that is nearly flat. Unless an l2 penalty bounds the error, the agents put a
-// settled estimate to a trial: they move it a little in a random direction and
-// start again. It comes back only if the method makes headway in all of them.
+// that is nearly flat. So unless an l2 penalty bounds the error, the agents
+// test a settled estimate in a trial: they move it a little in a random
+// direction and start again. It comes back only if the method makes progress in
+// every direction.
 class GradientTracking final : public ModelConsensus {
  public:
   GradientTracking(std::shared_ptr<Cost> cost, const OptimizerOptions& options);

@@ -13,11 +13,14 @@
 
 namespace pushsum {
 
-// Each agent publishes a quadratic model of its cost around a point x_i: a
-// curvature C_i and the pull C_i x_i - g_i. The estimate minimizes the mean
-// model plus the regularizer, and x_i follows the estimate. Once every x_i is
-// the estimate, it is the optimum whatever the curvatures; and since only
-// changes enter the mass, tick rates do not bias it.
+// Each agent publishes a quadratic model of its cost around a point x_i. The
+// model is a curvature C_i and a linear term C_i x_i - g_i, called the pull,
+// where g_i is the gradient at x_i. The estimate minimizes the mean model plus
+// the regularizer, and x_i follows the estimate.
+//
+// Once every x_i equals the estimate, that is the optimum, whatever the
+// curvatures. Only changes to a model enter the mass, so an agent that ticks
+// more often does not count for more.
 class ModelConsensus : public Optimizer {
  public:
   // A quarter of the tolerance is for disagreement, half for the method.
@@ -28,7 +31,8 @@ class ModelConsensus : public Optimizer {
   Readout Read(const Mass& mass) const override;
 
  protected:
-  // The method's own `slots` start at own_slot(), with the curvature.
+  // `slots` is how many numbers the method itself publishes. They start at
+  // own_slot(), and the curvature comes first.
   ModelConsensus(std::shared_ptr<Cost> cost, const OptimizerOptions& options,
                  size_t slots);
   size_t own_slot() const { return dimension() + kSharedSlots; }
@@ -47,8 +51,9 @@ class ModelConsensus : public Optimizer {
   // Bounds any coordinate's error, given the estimate less x_i.
   virtual double ErrorBound(std::span<const double> lag) const = 0;
 
-  // Whether the model may be relied on for ErrorBound, and for how many sweeps
-  // that must be within the tolerance.
+  // The first says whether the model is good enough for ErrorBound to hold. The
+  // second gives the number of sweeps for which that bound must stay within the
+  // tolerance.
   virtual bool trusted() const { return true; }
   virtual size_t patience() const = 0;
 

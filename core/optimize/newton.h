@@ -10,13 +10,16 @@
 
 namespace pushsum {
 
-// For costs with a Hessian, with any penalty, on everything, a ball or a box.
-// Messages grow with the square of the dimension. The step is not used.
+// For costs with a Hessian and any penalty, either unconstrained or on a ball
+// or a box. Messages grow with the square of the dimension.
+// OptimizerOptions::step is not used.
 //
-// In place of a line search, which would need a common decision, each agent
-// checks its own model against its own cost. One that was too hopeful turns
-// cautious (see Cost::Hessian), and relaxes more slowly each time, so that at
-// worst the method becomes majorization, which cannot diverge.
+// A line search would need a decision that all agents share. Instead, each
+// agent compares its own cost with its own quadratic model. If the cost curves
+// much more than the model did, the agent raises the model's curvature, which
+// shortens the next step (see `caution` in Cost::Hessian). It lowers the
+// curvature again more slowly each time. At worst the models end up above the
+// costs everywhere, and then the method cannot diverge.
 class Newton : public ModelConsensus {
  public:
   Newton(std::shared_ptr<Cost> cost, const OptimizerOptions& options)

@@ -1,4 +1,4 @@
-// What every optimization method does alike.
+// The base class of the optimization methods that run on gossip.
 
 #ifndef PUSHSUM_CORE_OPTIMIZE_OPTIMIZER_H_
 #define PUSHSUM_CORE_OPTIMIZE_OPTIMIZER_H_
@@ -28,13 +28,14 @@ struct OptimizerOptions {
   std::shared_ptr<const Schema> schema = {};
 };
 
-// A method publishes numbers and reads back their means over the members,
-// weighted by Cost::weight(). It reads once for each sweep of the in-links,
-// which makes its dynamics nearly independent of loss and of tick rates.
+// A method publishes numbers, each in a slot, and reads back their means over
+// the members, weighted by Cost::weight(). It reads once for each sweep (see
+// StepContext::sweeps), so loss and tick rates hardly change how it behaves.
 //
-// clock() carries a generation above a logical round. A changed input raises
-// the generation, and every member that hears of it restarts the method from
-// its estimate, within the same epoch. The highest rounds spread failures.
+// clock() holds a generation in its high bits and a logical round in its low
+// bits. A changed input raises the generation. Every member that hears of that
+// restarts the method from its estimate, within the same epoch. The highest
+// values of the round are reserved for telling the others of a failure.
 class Optimizer : public Task {
  public:
   size_t width() const final { return means_.size(); }
@@ -88,7 +89,7 @@ class Optimizer : public Task {
   // This agent's Cost::weight() over the members' mean.
   double prominence() const { return prominence_; }
 
-  // The set's nearest point to zero.
+  // The point of the feasible set that is nearest to zero.
   std::vector<double> Origin() const;
 
   // Takes a new estimate, or fails as diverged.

@@ -11,8 +11,9 @@
 
 namespace pushsum {
 
-// The user's set or, without one, a ball for the penalised coordinates and an
-// interval for the intercept, outside which the objective exceeds that at 0.
+// This is the user's set if there is one. Otherwise it is a ball for the
+// penalised coordinates and an interval for the intercept. They are chosen so
+// that the objective outside them is higher than it is at 0.
 class Region {
  public:
   // `at_zero` and `growth` are those of the mean cost.

@@ -39,11 +39,13 @@ class Readings {
 
   absl::Status Set(size_t field, double value, Instant read_at);
 
-  // Tells what the source says. If that is what it said before, the reading is
-  // only renewed, and only where `renews` says that it was measured again.
+  // Passes on the value that the field's source now gives. If the value has not
+  // changed, the only effect is to renew the reading, and that only if `renews`
+  // says that it was measured again.
   void HearSource(size_t field, double value, Instant read_at, bool renews);
 
-  // Takes over an earlier life's slot, less a value that is now out of range.
+  // Restores a slot that was saved before a restart. A value that is now out of
+  // range is dropped.
   void Restore(size_t field, Slot slot);
 
   // The readings that count at this time, as the input of a Summary.
@@ -54,7 +56,8 @@ class Readings {
   std::span<const Field> fields() const { return fields_; }
   std::span<const Slot> slots() const { return slots_; }
   uint64_t refused(size_t field) const { return refusals_[field].count; }
-  // For each field whose latest reading was refused or has expired, a sentence.
+  // Returns a sentence for each field whose latest reading was refused or has
+  // expired.
   std::vector<std::string> Warnings(Instant now) const;
 
  private:

@@ -43,8 +43,9 @@ struct Histogram {
   static Histogram Read(PayloadReader& in);
   void Write(Payload& out) const;
 
-  // Of too many values it keeps those with the lowest hashes. Every member
-  // would keep those too, so their counts are complete.
+  // Merges another reply into this one. If there are too many values, it keeps
+  // those with the lowest hashes. Every member keeps the same ones, so their
+  // counts are complete.
   void Add(const Histogram& other);
 
   std::vector<Bin> bins;  // By rising value.
@@ -67,7 +68,7 @@ struct Question {
   std::vector<double> edges;
 };
 
-// The root's side. Ranks count from 0.
+// The root's side of the search. Ranks count from 0.
 class Selection {
  public:
   // Begins to look for some ranks among a field's `count` readings, given the

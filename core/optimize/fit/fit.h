@@ -33,8 +33,9 @@ struct FitOptions {
 
   FitMethod method = FitMethod::kNewton;
   Loss loss;
-  // Its set must be everything. An intercept is the last column of the rows,
-  // which must hold ones, and so the last coefficient of each output.
+  // It must have no constraint set. If there is an intercept, it is the last
+  // column of the rows, which must hold ones. It is then the last coefficient
+  // of each output.
   Regularizer regularizer;
   size_t columns = 1;
   // The number of classes for the multinomial loss, and otherwise 1.

@@ -8,9 +8,10 @@
 
 namespace pushsum::fit {
 
-// Minimize |root s + offset|^2 / 2 + the sum of l1[i] |x[i] + s[i]| over s.
-// It comes as the root of a Hessian, since the Hessian itself may be too badly
-// conditioned to write down.
+// The problem is to minimize, over s,
+//   |root s + offset|^2 / 2 + the sum of l1[i] |x[i] + s[i]|.
+// `root` is a square root of the Hessian, which is given in that form because
+// the Hessian itself may be too badly conditioned to write down.
 struct LassoStep {
   // Returns an s for which the zeros of x + s are exact, or nothing if rounding
   // keeps the search from ending.

@@ -18,7 +18,7 @@ class LineSearch {
   // The slope at length zero must be negative.
   explicit LineSearch(double slope);
 
-  // They increase.
+  // The step lengths to try next, in rising order.
   std::span<const double> lengths() const { return lengths_; }
 
   // Takes the slope at each length. Returns the length of the minimum, or

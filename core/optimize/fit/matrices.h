@@ -19,16 +19,16 @@ inline std::span<const double> ToSpan(const Eigen::VectorXd& vector) {
   return {vector.data(), static_cast<size_t>(vector.size())};
 }
 
-// The symmetric matrix whose triangle the numbers begin with, over the number
-// of rows.
+// Reads a lower triangle from the start of the numbers, and returns that
+// symmetric matrix divided by the number of rows of data.
 Eigen::MatrixXd MeanMatrix(const Fitting& fitting,
                            std::span<const double> triangle);
 
 // The Hessian by y of |x|^2 / 2 without the intercept, for one output.
 Eigen::MatrixXd RidgeMatrix(const Fitting& fitting);
 
-// The Cholesky factor U of a Hessian U' U by y, which may be singular: its
-// diagonal is raised by as small a share as will do.
+// The Cholesky factor U of a Hessian U' U with respect to y. If the Hessian is
+// singular, its diagonal is raised by the smallest fraction that is enough.
 class Factor {
  public:
   // Returns nothing if the matrix is far from positive semidefinite.

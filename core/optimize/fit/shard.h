@@ -22,8 +22,8 @@ class Shard {
 
   size_t size() const { return rows_.size(); }
 
-  // Nothing if the request does not fit. It must outlive the pass, which lasts
-  // until the next call.
+  // Returns nothing if the request is malformed. The request must outlive the
+  // pass, which is valid until the next call.
   std::optional<Pass> PassFor(const Request& request);
 
  private:

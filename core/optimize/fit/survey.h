@@ -33,7 +33,7 @@ struct Survey {
   // Each column's mean, and its root mean square, which is its natural unit.
   std::vector<double> means;
   std::vector<double> units;
-  // The mean of the points on offer, or zero.
+  // The mean of the points given to OfferStart, or zero if there were none.
   std::vector<double> start;
 };
 
