@@ -12,12 +12,12 @@
 
 namespace pushsum::agentd {
 
-// They wait on the loop, and so take no thread from other calls. Use it on the
-// loop alone.
+// These calls wait on the event loop, so they hold no thread that other calls
+// need. Use this class only on the loop's thread.
 class AnswerCalls {
  public:
-  // Make it between the start of the server and that of the loop, and keep it
-  // until the loop has gone.
+  // Construct it after the server has started and before the loop does. It must
+  // outlive the loop.
   AnswerCalls(AgentService& service, Node& node, Loop& loop);
 
   // Run it after each step of the node. It replies to the calls that can have a

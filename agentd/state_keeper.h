@@ -16,7 +16,7 @@
 
 namespace pushsum::agentd {
 
-// What a change needs of the disk.
+// Whether a change must be saved before it takes effect.
 enum class Saving : uint8_t {
   kRequired,  // It is on disk before it takes effect, or else it fails.
   kWanted,    // If the write fails, RememberProgress tries again.

@@ -58,7 +58,8 @@ class Bounds {
 
  private:
   double LogGamma() const;
-  // Of -ln(gamma), which is what is left when gamma rounds to 1.
+  // The logarithm of -ln(gamma). This keeps its digits even when gamma itself
+  // rounds to 1.
   double LogDecay() const;
 
   double agents_;

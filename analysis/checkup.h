@@ -31,14 +31,16 @@ struct Checkup {
   Cuts cuts;
   // The share of messages that are lost, averaged over the links.
   double mean_loss = 0;
-  // Links whose faults let nothing through. What follows is without them.
+  // Links whose faults let nothing through. The fields below describe the graph
+  // without these links.
   std::vector<Link> dead_links;
   // Empty for a cluster on the tree, which needs no weight.
   Starvation starvation;
   // Set wherever the tree has a forecast.
   std::optional<TreeShape> trees;
 
-  // For an average to `tolerance`, of stand-ins where the file has no inputs.
+  // The forecasts for an average to reach `tolerance`. They use made-up inputs
+  // if the file has none.
   Outlook gossip;
   Outlook tree;
   // Gossip would starve, or be slow where the tree is not.

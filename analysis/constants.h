@@ -1,4 +1,4 @@
-// Theorem 2's constants, as one who saw all the data would find them.
+// The constants of Theorem 2, computed from all agents' data together.
 
 #ifndef PUSHSUM_ANALYSIS_CONSTANTS_H_
 #define PUSHSUM_ANALYSIS_CONSTANTS_H_

@@ -27,9 +27,10 @@ struct Experiment {
   std::vector<Panel> panels;
 };
 
-// The file's own task first. Then, on its network, whatever that did not show
-// of the three averaging algorithms and the optimizers. `starting` is told each
-// title in turn.
+// Runs the file's own task first. It then compares the three averaging
+// algorithms, and the optimization methods, on the file's network, unless that
+// task already did so. It calls `starting` with each experiment's title as that
+// begins.
 absl::StatusOr<std::vector<Experiment>> RunExperiments(
     config::Cluster cluster, const SweepOptions& options,
     const std::function<void(const std::string&)>& starting);

@@ -1,4 +1,4 @@
-// The answer to a dispatch, as one who saw every agent would work it out.
+// The reference answer to a dispatch, computed from all agents' data together.
 
 #ifndef PUSHSUM_ANALYSIS_MARKET_H_
 #define PUSHSUM_ANALYSIS_MARKET_H_

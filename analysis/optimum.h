@@ -20,8 +20,8 @@ struct Optimum {
 };
 
 // Accelerated proximal gradient descent with restarts (Beck and Teboulle, 2009;
-// O'Donoghue and Candes, 2015), on ever less rounded kinks. Does at most about
-// `work` multiplications.
+// O'Donoghue and Candes, 2015). It rounds off any kink in the loss, by less and
+// less as it goes on. It does at most about `work` multiplications.
 Optimum FindOptimum(const Problem& problem, double work = 1e9);
 
 // The largest distance of an agent's objective from the optimum's. In a large

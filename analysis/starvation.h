@@ -29,9 +29,9 @@ struct Starvation {
   bool settled = true;
 };
 
-// From the weight that each agent gives to each of its links per round, in the
-// long run. Requires that no link is dead. Follows about `work` links for the
-// finding, and up to twice as many for the cure.
+// Works from the weight that each agent gives to each of its links per round,
+// in the long run. No link may be dead. `work` limits the links that it visits
+// to find the starving agents, and it may visit twice as many to find the cure.
 Starvation FindStarvation(const config::Cluster& cluster, double work = 1e8);
 
 }  // namespace pushsum::analysis

@@ -29,7 +29,8 @@ std::string MethodName(Method method);
 std::string LossName(const TaskConfig& task);
 std::vector<std::string> LossNames();
 
-// Never kAuto. Until `features` is known it takes them to be few.
+// The method that will run, which is never kAuto. Until `features` is known, it
+// assumes that there are few.
 Method ChosenMethod(const TaskConfig& task);
 
 // Whether the chosen method runs on the tree, and not on gossip.
@@ -46,7 +47,7 @@ size_t CountCoefficients(const TaskConfig& task);
 std::string KeyThatNeedsSurvey(const TaskConfig& task);
 
 // Refuses what the chosen method cannot solve, and says what would work. The
-// caller adds the place.
+// caller adds the file and line.
 absl::Status CheckMethod(const TaskConfig& task);
 
 // One agent's task on the tree, or CheckMethod's refusal. The task must have

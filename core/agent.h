@@ -55,7 +55,7 @@ enum class Receipt : uint8_t {
   // The message is from another epoch. Its records are taken and it shows that
   // the link works, but its mass is ignored.
   kOtherEpoch,
-  kLate,        // A duplicate, or overtaken by a newer message.
+  kLate,  // A duplicate, or overtaken by a newer message.
   kWrongSize,
   kNotFinite,   // Or otherwise impossible, such as a sum of weights that fell.
   kNoSuchLink,  // The index is not that of one of `senders`.

@@ -18,10 +18,10 @@ namespace pushsum {
 enum class State : uint8_t {
   kConverging,
   kConverged,  // Every estimate is within the tolerance of the true answer.
-  // Some agents are missing or cut off. Each connected part has converged on
-  // the answer for its own members.
+  // Some agents are missing or cut off. Each group that can still reach one
+  // another has converged on the answer for its own members.
   kPartial,
-  kStalled,    // There will be no answer unless something changes.
+  kStalled,  // There will be no answer unless something changes.
 };
 
 std::string_view StateName(State state);
@@ -32,11 +32,12 @@ struct Verdict {
   std::string reason;
   // Stalled in a way that waiting cannot mend.
   bool hopeless = false;
-  // The widest relative gap between two estimates within a part.
+  // The widest relative gap between two estimates within a group.
   double spread = 0;
-  // The agents of each epoch, the largest part first.
+  // The groups into which the cluster has split, the largest first. A group is
+  // the agents of one epoch.
   std::vector<std::vector<std::string>> parts;
-  // Agents that did not report, and those cut off from the largest part.
+  // Agents that did not report, and those cut off from the largest group.
   std::vector<std::string> missing;
   // (from, to) of each link that its receiver has given up on.
   std::vector<std::pair<std::string, std::string>> silent_links;

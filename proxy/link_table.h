@@ -46,7 +46,7 @@ struct ProxiedLink {
 
   // Works out `faults` and `cut`.
   void Update();
-  // Changes the cut for good, whatever is passing.
+  // Cuts or mends the link permanently, overriding any temporary change.
   void SetCut(bool to);
 
   std::string sender;
@@ -67,8 +67,9 @@ struct ProxiedLink {
 
 class LinkTable {
  public:
-  // Takes the cluster's links. One that stays keeps its counts and, unless the
-  // file has new faults for it, those set while running.
+  // Sets the links to those of the cluster. A link that was already there keeps
+  // its counts. It also keeps the faults that were set while running, unless
+  // the file has new faults for it.
   void Configure(const config::Cluster& cluster, net::Transport& transport);
 
   ProxiedLink* Find(const std::string& sender, const std::string& recipient);

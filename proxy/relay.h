@@ -18,8 +18,9 @@
 
 namespace pushsum::proxy {
 
-// It reads whatever a sender writes, so no sender can tell a dropped message,
-// or a frozen receiver, from a delivery. Thread-safe once Start has returned.
+// It reads everything that a sender writes. So a sender cannot tell whether a
+// message was delivered, was dropped, or went to a frozen recipient.
+// Thread-safe once Start has returned.
 class Relay {
  public:
   Relay(net::DaemonFlags flags, net::Security security);

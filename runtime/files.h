@@ -41,12 +41,12 @@ std::string LastError();
 // config::ReadBytes, for files that have no limit of their own.
 absl::StatusOr<std::string> ReadBytes(const std::string& path);
 
-// Empties a file, but carries on in one that is open already, as /dev/stdout
-// is.
+// Opens a file for writing and empties it. If the path names a stream that is
+// already open, such as /dev/stdout, writing continues where that stream is.
 Descriptor OpenToWrite(const std::string& path);
 
-// Writes all of the bytes to the result, or says why not, even if it is
-// invalid.
+// Writes all of the bytes to a descriptor from OpenToWrite, or says why not. If
+// the descriptor is invalid, that is reported as an error too.
 absl::Status WriteTo(const Descriptor& file, const std::string& path,
                      std::string_view bytes);
 

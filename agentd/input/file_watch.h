@@ -25,14 +25,15 @@ struct FileReading {
 // links that container platforms swap. It compares the content itself, since a
 // file's size and time do not change in sysfs or under a memory map.
 //
-// It hands out only what looks whole: no writer is half-way through it, and it
-// either ends a line or has stood still for a while.
+// It returns only content that looks complete: no writer is half-way through
+// it, and it either ends with a newline or has not changed for a while.
 class FileWatch {
  public:
   // A writer that has had the file open for longer is taken to keep it open.
   static constexpr Duration kLongestWrite = std::chrono::seconds(5);
-  // How long text without a final newline must stand still, where the last
-  // reading had one and where it did not.
+  // How long text without a final newline must stay unchanged. The first
+  // applies if the previous reading ended with a newline, and the second if it
+  // did not.
   static constexpr Duration kWaitForNewline = std::chrono::seconds(2);
   static constexpr Duration kWaitForMore = std::chrono::milliseconds(80);
 

@@ -28,7 +28,8 @@ class Sensors {
                                   Instant now);
   void Store(v1::StoredState& state) const;
 
-  // Takes the readings in the cluster file from which `reloaded` was made.
+  // After a reload, takes the readings that the new cluster file gives.
+  // `reloaded` was made from that file.
   void Reload(const Sensors& reloaded, Instant now);
 
   // A bad file changes nothing.
@@ -36,7 +37,7 @@ class Sensors {
 
   // Whether the input names only fields that exist.
   absl::Status Check(const v1::Input& input) const;
-  // Requires that it passed. Returns the readings that were refused.
+  // The input must have passed Check. Returns the readings that were refused.
   std::vector<v1::RefusedReading> Set(const v1::Input& input, Instant now);
 
   std::span<const config::ReadingsFile> files() const { return files_; }

@@ -12,8 +12,9 @@
 
 namespace pushsum::cli {
 
-// Either may be empty. Without an address the coordinator says where the agent
-// is, and without both it also chooses one from the largest part.
+// The id and the address may each be empty. Without an address, the coordinator
+// says where the agent is. Without either, it also chooses an agent from the
+// largest group.
 struct AgentChoice {
   std::string id;
   std::string address;

@@ -27,7 +27,8 @@ absl::Status AwaitAnswer(const Client& client, const AwaitFlags& flags,
                          const std::atomic<bool>* cancelled = nullptr,
                          const std::atomic<Duration>* excused = nullptr);
 
-// The same for one agent's view, once that rests on inputs read after the call.
+// The same for one agent's view. It first waits for an answer whose inputs were
+// read after this call began.
 absl::Status AwaitAgent(const AgentClient& agent, const AwaitFlags& flags);
 
 }  // namespace pushsum::cli

@@ -37,8 +37,9 @@ class Feed {
   // Warns of an input that cannot be used, and counts it.
   void Refuse(const std::string& origin, const std::string& why);
 
-  // Delivers what it can. Call it after Add, and a few times a second. An error
-  // is one that trying again cannot mend. `look` checks for a restart at once.
+  // Delivers what it can. Call it after Add, and a few times a second. It
+  // returns an error only if trying again cannot help. With `look`, it checks
+  // at once whether the agent has restarted.
   absl::Status Tend(bool look = false);
 
   // What the agent last said of itself, or null while it cannot be reached.

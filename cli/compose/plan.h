@@ -26,7 +26,8 @@ struct ComposeOptions {
   bool tls = false;
   // Gives the coordinator what its dashboard needs to change faults.
   bool controls = false;
-  // The coordinator's port on the host; the others keep their distance from it.
+  // The coordinator's port on the host. The other ports are at fixed offsets
+  // from it.
   uint64_t base_port = 7300;
   std::string image;  // Empty for $PUSHSUM_IMAGE, or else "pushsum".
   // The source tree to build the image from, relative to the output folder.
@@ -37,7 +38,8 @@ struct ComposeOptions {
 
 struct ContainerFile {
   std::string bytes;
-  bool is_key = false;  // For its owner's eyes alone.
+  // Only its owner may read it.
+  bool is_key = false;
 };
 
 struct Container {

@@ -1,4 +1,4 @@
-// A connection to an MQTT broker that mends itself.
+// A connection to an MQTT broker that reconnects by itself.
 
 #ifndef PUSHSUM_CLI_MQTT_BROKER_H_
 #define PUSHSUM_CLI_MQTT_BROKER_H_

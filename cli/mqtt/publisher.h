@@ -1,4 +1,5 @@
-// Publishes each answer of an agent, whatever restarts.
+// Publishes each answer of an agent, across restarts of the agent and the
+// broker.
 
 #ifndef PUSHSUM_CLI_MQTT_PUBLISHER_H_
 #define PUSHSUM_CLI_MQTT_PUBLISHER_H_
@@ -30,7 +31,8 @@ class Publisher {
   void Run();
   void Watch(grpc::ClientContext& context);
   void Announce(const v1::Answer& answer);
-  // Sets the call that the destructor must cancel. False if it has begun.
+  // Sets the call that the destructor must cancel. Returns false if the
+  // destructor has already begun.
   bool NoteCall(grpc::ClientContext* context);
 
   const AgentClient agent_;

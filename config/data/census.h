@@ -17,9 +17,10 @@
 
 namespace pushsum::config {
 
-// Describes one shard or several. Its columns and their order are those of the
-// leading shard: the first in the cluster file among those with a header, or
-// failing that among the tables. So they do not depend on the order of merging.
+// Describes one shard, or several that have been merged. It lists the columns
+// of the leading shard, in that shard's order. The leading shard is the first
+// in the cluster file that has a header or, if none has, the first that is a
+// table. So the result does not depend on the order of merging.
 struct Census {
   struct TableColumn {
     bool categorical() const { return listed || text_cells > 0; }

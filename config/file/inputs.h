@@ -19,7 +19,8 @@ namespace pushsum::config {
 // Checks that inputs are of one length, and small enough to be summed.
 class InputChecker {
  public:
-  // An agent without an input passes. Errors have no place.
+  // An agent without an input passes. Errors name no file or line, which the
+  // caller adds.
   absl::Status Check(const AgentConfig& agent) {
     return Check(agent, agent.input);
   }

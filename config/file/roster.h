@@ -15,7 +15,7 @@
 
 namespace pushsum::config {
 
-// Errors here have no place; the caller adds it.
+// Its errors name no file or line, which the caller adds.
 class Roster {
  public:
   // `agents` starts empty and outlives the roster.

@@ -23,9 +23,11 @@ class History {
   static constexpr int kMaxAgents = 256;  // Of more, an even selection.
   static constexpr int kMaxCoordinates = 8;
 
-  // What a reader wants, and has already.
+  // What a page asks for, and which samples it already has.
   struct Query {
-    std::string id;      // As it was last told. Another id gets everything.
+    // The history's id as the page last saw it. If that is not the present id,
+    // the page gets every sample.
+    std::string id;
     uint64_t after = 0;  // The sequence of its last sample.
     size_t coordinate = 0;
   };

@@ -1,4 +1,4 @@
-// Follows the observer into a history, and tells pages what there is to see.
+// Records the observer's statuses in a history, and serves them to pages.
 
 #ifndef PUSHSUM_COORDINATOR_DASHBOARD_RECORDER_H_
 #define PUSHSUM_COORDINATOR_DASHBOARD_RECORDER_H_
@@ -14,8 +14,9 @@
 
 namespace pushsum::coordinator {
 
-// Hurries the observer only while a page is looking; otherwise it takes the
-// statuses that come anyway, and costs the agents nothing. Thread-safe.
+// It makes the observer poll faster only while a page is looking. Otherwise it
+// records the statuses that come anyway, and costs the agents nothing.
+// Thread-safe.
 class Recorder {
  public:
   explicit Recorder(Observer& observer);

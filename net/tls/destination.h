@@ -1,4 +1,4 @@
-// Another program, as one reaches it.
+// How to reach another program, and whose certificate to expect there.
 
 #ifndef PUSHSUM_NET_TLS_DESTINATION_H_
 #define PUSHSUM_NET_TLS_DESTINATION_H_

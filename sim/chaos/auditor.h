@@ -1,4 +1,5 @@
-// Watches a simulated cluster as the coordinator would, and knows the truth.
+// Judges a simulated cluster as the coordinator would, and checks each verdict
+// against the true result.
 
 #ifndef PUSHSUM_SIM_CHAOS_AUDITOR_H_
 #define PUSHSUM_SIM_CHAOS_AUDITOR_H_

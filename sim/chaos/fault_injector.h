@@ -23,10 +23,10 @@ class FaultInjector {
                 const ChaosProblem& problem, InputHistory& history,
                 Random& random, bool reuse_incarnations);
 
-  // Does one thing, and says what.
+  // Causes one random event, and returns a description of it.
   std::string Strike();
 
-  // Ends the faults but for mild loss. Where membership heals, it may leave
+  // Ends all faults except mild loss. Where membership heals, it may leave
   // agents dead and links cut.
   std::string Relent();
 

@@ -62,7 +62,8 @@ class ChaosProblem {
   Kind kind_;
   size_t dimension_;
   double scale_ = 1;
-  // Inputs are readings near 20, beside which any overshoot shows.
+  // Whether the inputs are all near 20, like temperatures, so that an estimate
+  // which overshoots is easy to detect.
   bool are_readings_ = false;
   std::vector<double> weights_;
 };
