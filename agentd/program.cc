@@ -86,9 +86,10 @@ int Main(int argc, char** argv) {
     command.Option("--data FILE", flags.data,
                    "This agent's rows, in place of the cluster file's");
     command.Option("--features N", flags.features,
-                   "The number of features in the pooled data");
-    command.Option("--classes NEG,POS", flags.classes,
-                   "The two labels of the pooled data");
+                   "The number of features in all agents' data together");
+    command.Option(
+        "--classes NEG,POS", flags.classes,
+        "The two labels in all agents' data, the negative one first");
     command.Option(
         "--state-dir DIR", flags.state_dir,
         "Keep the latest input and any progress here across restarts");

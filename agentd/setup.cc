@@ -43,8 +43,8 @@ absl::Status ApplyInputFlags(const AgentFlags& flags,
                                  config::ToSummaryInput(task.fields, input)));
   } else if (!input.readings.empty()) {
     return config::Invalid(
-        "--input: readings have names only under `kind: summary`; give numbers "
-        "alone");
+        "--input: readings have names only under `kind: summary`; give plain "
+        "numbers");
   }
   return absl::OkStatus();
 }

@@ -37,7 +37,7 @@ std::string ObstacleToForecast(const config::Cluster& cluster,
     return "fixed membership waits for ever on a dead link";
   }
   if (cluster.links.size() > kMostLinksToForecast) {
-    return "too many links to simulate here; `pushsum sim` can";
+    return "too many links for a forecast; run `pushsum sim` instead";
   }
   return "";
 }

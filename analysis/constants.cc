@@ -31,7 +31,7 @@ double SteepestWithin(Cost& cost, const config::TaskConfig& task,
 
 absl::StatusOr<TheoremConstants> ConstantsFor(const config::Cluster& cluster) {
   if (cluster.task.source == config::CostSource::kService) {
-    return config::Invalid("it needs a bound on each custom cost's slope");
+    return config::Invalid("it needs a bound on the slope of each custom cost");
   }
   PUSHSUM_ASSIGN_OR_RETURN(const config::Costs made,
                            config::MakeCosts(cluster, {}, {}));

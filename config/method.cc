@@ -93,8 +93,8 @@ absl::Status CheckNewton(const TaskConfig& task) {
   }
   if (!NewtonHandlesSet(task)) {
     return Invalid(
-        "newton keeps to a ball or a box, but not to an l1-ball or the "
-        "simplex; use `algorithm: gradient-tracking`");
+        "newton can take a ball or a box as its `set`, but not an l1-ball or "
+        "the simplex; use `algorithm: gradient-tracking`");
   }
   if (Width(task) > kMaxFeaturesForMatrix) {
     return Invalid("newton sends a matrix, and takes at most ",
@@ -137,7 +137,7 @@ absl::Status CheckOnTree(const TaskConfig& task, Method method) {
     return Invalid(name, " runs only on the tree; remove `mixing`");
   }
   if (!TreeIsOpen(task)) {
-    return Invalid(name, " fits rows of data, and keeps to no `set`; use ",
+    return Invalid(name, " fits rows of data, and takes no `set`; use ",
                    "`algorithm: auto`");
   }
   if (method == Method::kInteriorPoint && task.loss.smooth()) {
@@ -172,7 +172,7 @@ struct Choice {
 Choice ChooseForSmoothLoss(const TaskConfig& task) {
   if (!NewtonHandlesSet(task)) {
     return {Method::kGradientTracking,
-            "the loss is smooth and newton cannot keep to this set"};
+            "the loss is smooth and newton cannot take this set"};
   }
   if (Width(task) <= kFeaturesThatSuitNewton) {
     return {Method::kNewton,

@@ -61,7 +61,7 @@ absl::Status Faults::Validate() const {
     return BadFault("max-gap is 0; write 1 or more (1 delivers every round)");
   }
   if (pattern && pattern->find_first_not_of("01") != std::string::npos) {
-    return BadFault("a pattern is made of 0 (drop) and 1 (deliver) alone");
+    return BadFault("a pattern may hold only 0 (drop) and 1 (deliver)");
   }
   return absl::OkStatus();
 }

@@ -202,7 +202,7 @@ std::string ExplainWait(std::span<const Report> reports,
     return absl::StrCat("no report from ", ListNames(verdict.missing));
   }
   if (parts[0][0]->members > reports.size() && parts.size() == 1) {
-    return "the agents count members that are not reporting";
+    return "the agents count members from which the coordinator has no report";
   }
   if (!std::ranges::all_of(parts, IsWhole) ||
       (parts.size() > 1 && std::ranges::any_of(reports, IsStillJoining))) {
@@ -219,7 +219,7 @@ std::string ExplainWait(std::span<const Report> reports,
       })) {
     return "the latest inputs have no proof yet";
   }
-  return "estimates agree, but mass may still be waiting on a link";
+  return "the estimates agree, but the proof is not complete yet";
 }
 
 }  // namespace
@@ -267,12 +267,13 @@ Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
       verdict.missing.insert(verdict.missing.end(), verdict.parts[i].begin(),
                              verdict.parts[i].end());
     }
-    verdict.reason = absl::StrCat(
-        parts.size() == 1 ? absl::StrCat("exact for ", later.size(), " of ",
-                                         ids.size(), " agents")
-                          : absl::StrCat("each of ", parts.size(),
-                                         " parts is exact for its own members"),
-        "; missing: ", ListNames(verdict.missing));
+    verdict.reason =
+        absl::StrCat(parts.size() == 1
+                         ? absl::StrCat("exact for ", later.size(), " of ",
+                                        ids.size(), " agents")
+                         : absl::StrCat("each of ", parts.size(),
+                                        " groups is exact for its own members"),
+                     "; missing: ", ListNames(verdict.missing));
   } else {
     verdict.reason = ExplainWait(later, parts, verdict);
   }

@@ -71,7 +71,7 @@ absl::StatusOr<AgentClient> AgentClient::Open(const ClientFlags& flags,
     }
     if (absl::IsUnimplemented(found.status())) {
       return config::Invalid(agent.address,
-                             " is no agent; for a coordinator, give "
+                             " is not an agent; for a coordinator, give "
                              "--coordinator in place of --address");
     }
     PUSHSUM_RETURN_IF_ERROR(found.status());

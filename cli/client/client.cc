@@ -22,7 +22,7 @@ constexpr Duration kCoordinatorPatience = std::chrono::seconds(2);
 
 void ClientFlags::AddTo(Command& command) {
   command.Option("--coordinator HOST:PORT", coordinator,
-                 "The cluster to talk to");
+                 "The address of the cluster's coordinator");
   command.FromEnvironment("--coordinator", "PUSHSUM_COORDINATOR");
   command.Option("--tls DIR", tls_dir,
                  "The folder with ca.crt, operator.crt and operator.key");

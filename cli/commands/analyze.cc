@@ -252,9 +252,10 @@ void AddAnalyze(Command& program) {
   command.Argument("FILE", flags->file, "The cluster file");
   command.Option("--rounds N", flags->options.rounds, "Run exactly N rounds");
   command.Option("--seed S", flags->options.seed,
-                 "Replaces the seed of the file's faults");
-  command.Flag("--matrices", flags->options.matrices,
-               "Give M[t] and Psi in full, however large");
+                 "Use this random seed for the faults, in place of the file's");
+  command.Flag(
+      "--matrices", flags->options.matrices,
+      "Print the matrices M[t] and Psi in full, however large they are");
   command.Flag("--json", flags->json, "Print one JSON object");
   command.Action([=] { return AnalyzeCluster(*flags); });
 }

@@ -62,12 +62,13 @@ void AddAnswer(Command& program) {
   command.Argument("AGENT", flags->agent.id,
                    "The agent's id; by default any agent", /*required=*/false);
   flags->agent.AddTo(command);
-  command.Flag("--fresh", flags->fresh,
-               "Wait for an answer whose inputs are all read from now on");
+  command.Flag(
+      "--fresh", flags->fresh,
+      "Wait for an answer whose inputs were all read after this command began");
   command.Flag("--follow", flags->follow,
-               "Go on to print each new answer, one to a line");
+               "Keep printing each new answer on its own line");
   command.Option("--count N", flags->count,
-                 "With --follow, stop after N answers; 0 never does");
+                 "With --follow, stop after N answers; 0 means no limit");
   command.Option("--timeout DURATION", flags->timeout,
                  "Give up if the first answer takes this long");
   command.Flag("--json", flags->json, "Print a JSON object for each answer");

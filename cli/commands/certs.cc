@@ -83,13 +83,15 @@ absl::Status MakeCertificates(const CertsFlags& flags) {
 
 void AddCerts(Command& program) {
   Command command = program.Sub(
-      "certs", "Make a CA and an identity for each program, for mutual TLS",
+      "certs", "Make a CA and a certificate for each program, for mutual TLS",
       "pushsum certs cluster.yaml -o certs\n"
       "pushsum certs cluster.yaml -o certs --renew --days 90");
   auto flags = std::make_shared<CertsFlags>();
   command.Argument("FILE", flags->file, "The cluster file");
-  command.Option("-o,--output DIR", flags->dir,
-                 "The folder; only what it lacks is added", /*required=*/true);
+  command.Option(
+      "-o,--output DIR", flags->dir,
+      "The folder to write to; only the files that it lacks are added",
+      /*required=*/true);
   command.Option("--days N", flags->options.days,
                  "How long new certificates last");
   command.Flag("--renew", flags->options.renew,

@@ -121,13 +121,14 @@ void PrintTally(const ChaosTally& tally, bool json) {
                             {"ended_split", tally.split},
                             {"most_record_bytes", total.most_record_bytes}}) +
                    "\n"
-             : config::Concat(
-                   Counted(tally.seeds, "seed"), ", ", failures.size(),
-                   " failed: ", Counted(total.faults, "fault"), ", ",
-                   Counted(total.messages, "message"), ", ",
-                   Counted(total.promises_checked, "verdict"), " and ",
-                   Counted(total.answers_checked, "answer"),
-                   " held against the truth, ", tally.split, " ended split\n"));
+             : config::Concat(Counted(tally.seeds, "seed"), ", ",
+                              failures.size(),
+                              " failed: ", Counted(total.faults, "fault"), ", ",
+                              Counted(total.messages, "message"), ", ",
+                              Counted(total.promises_checked, "verdict"),
+                              " and ", Counted(total.answers_checked, "answer"),
+                              " checked against the true result, ", tally.split,
+                              " ended with the cluster split\n"));
 }
 
 absl::Status RunChaos(const ChaosFlags& flags) {
@@ -171,7 +172,7 @@ absl::Status RunChaos(const ChaosFlags& flags) {
 void AddChaos(Command& program) {
   Command command = program.Sub(
       "chaos",
-      "Put simulated clusters through random faults, and check every promise",
+      "Put simulated clusters through random faults, and check every answer",
       "pushsum chaos --seeds 1000\npushsum chaos --seed 17\n"
       "pushsum chaos cluster.yaml --seeds 20\npushsum chaos --plant "
       "ignore-epoch");
@@ -182,14 +183,17 @@ void AddChaos(Command& program) {
       "settings, instead of random clusters and tasks",
       /*required=*/false);
   command.Option("--seeds N", flags->seeds, "How many histories to try");
-  command.Option("--first-seed S", flags->first_seed, "The seed of the first");
-  command.Option("--seed S", flags->seed, "Replay one history, and tell it");
+  command.Option("--first-seed S", flags->first_seed,
+                 "The seed of the first history");
+  command.Option("--seed S", flags->seed,
+                 "Replay one history, and print its events");
   command.Option("--agents N", flags->agents,
                  "Use N agents on the exponential graph");
-  command.Option("--threads N", flags->threads, "0 uses every core");
-  command.Option(
-      "--plant BUG", flags->plant,
-      "Plant a bug, to see it caught: " + config::Alternatives(PlantNames()));
+  command.Option("--threads N", flags->threads,
+                 "How many threads to use; 0 uses every core");
+  command.Option("--plant BUG", flags->plant,
+                 "Add a known bug, to show that the checks catch it: " +
+                     config::Alternatives(PlantNames()));
   command.Flag("--json", flags->json, "Print one JSON object");
   command.Action([=] { return RunChaos(*flags); });
 }

@@ -90,7 +90,8 @@ absl::StatusOr<std::string> DashboardToken(const std::string& path) {
   if (auto kept = ReadBytes(path); kept.ok()) return kept;
   std::array<unsigned char, 16> random{};
   if (RAND_bytes(random.data(), random.size()) != 1) {
-    return absl::InternalError("there is no randomness for a token");
+    return absl::InternalError(
+        "cannot get random bytes for the dashboard's token");
   }
   return absl::BytesToHexString(
              {reinterpret_cast<const char*>(random.data()), random.size()}) +
@@ -195,7 +196,8 @@ absl::Status Compose(ComposeFlags flags) {
 
 void AddCompose(Command& program) {
   Command command = program.Sub(
-      "compose", "Write a Compose file or a swarm stack, a container per agent",
+      "compose",
+      "Write a Compose file or a swarm stack with a container for each agent",
       "pushsum compose cluster.yaml -o fleet\n"
       "pushsum compose cluster.yaml -o fleet --tls --dashboard-controls\n"
       "pushsum compose cluster.yaml -o stack --swarm --tls --image "

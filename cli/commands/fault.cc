@@ -181,7 +181,8 @@ void AddFault(Command& program) {
       "pushsum fault partition a,b c,d\npushsum fault partition --one-way a",
       PartitionAgents);
   partition.Arguments("GROUP", flags->words,
-                      "Ids with commas between; the rest make one more group");
+                      "Agents' ids, separated by commas; the agents not named "
+                      "form one more group");
   partition.Flag("--one-way", flags->one_way,
                  "Cut only the links from earlier groups to later ones");
   add("heal", "Mend every cut link, and keep the faults", "pushsum fault heal",

@@ -75,8 +75,9 @@ void AddHealth(Command& program) {
                    "HOST:PORT; by default the local coordinator's",
                    /*required=*/false);
   command.Option("--agent ID", flags->agent,
-                 "It is this agent (needed with --tls)");
-  command.Flag("--proxy", flags->proxy, "It is the proxy (needed with --tls)");
+                 "Expect this agent at the address (needed with --tls)");
+  command.Flag("--proxy", flags->proxy,
+               "Expect the proxy at the address (needed with --tls)");
   command.Option(
       "--tls DIR", flags->tls_dir,
       "The folder with the operator's certificate, or the program's own");

@@ -170,8 +170,8 @@ void AddInit(Command& program) {
       [=](std::string_view kind) { return ChooseStarter(kind, *flags); },
       "average, minimize or dispatch", "average");
   command.Option("--from CASE", flags->from,
-                 "Dispatch the grid of this MATPOWER case, ignoring its line "
-                 "limits and losses");
+                 "Convert this MATPOWER case into a dispatch, ignoring its "
+                 "line limits and losses");
   command.Action([=] {
     return flags->from.empty() ? WriteStarter(*flags) : WriteCase(*flags);
   });

@@ -25,7 +25,8 @@ struct MqttFlags {
 absl::Status ReadBrokerFlags(const MqttFlags& flags, BrokerOptions& broker) {
   PUSHSUM_ASSIGN_OR_RETURN(broker.address, config::ParseHostPort(flags.broker));
   if (broker.certificate_file.empty() != broker.key_file.empty())
-    return config::Invalid("--broker-cert and --broker-key need each other");
+    return config::Invalid(
+        "give both --broker-cert and --broker-key, or neither");
   broker.tls |= !broker.ca_file.empty() || !broker.key_file.empty();
   if (flags.password_file.empty()) return absl::OkStatus();
   if (broker.username.empty())
@@ -98,8 +99,9 @@ void AddMqtt(Command& program) {
                  "--publish, with /availability added");
   command.Flag("--discovery", flags->discovery,
                "Announce the answer's numbers to Home Assistant");
-  command.Option("--discovery-prefix TOPIC", flags->discovery_prefix,
-                 "Where Home Assistant looks for them");
+  command.Option(
+      "--discovery-prefix TOPIC", flags->discovery_prefix,
+      "The topic under which Home Assistant looks for announcements");
   command.Option("--username NAME", bridge.broker.username,
                  "The user to log in to the broker as");
   command.Option("--password-file FILE", flags->password_file,
@@ -107,7 +109,7 @@ void AddMqtt(Command& program) {
   command.Flag("--broker-tls", bridge.broker.tls,
                "Reach the broker over TLS, trusting the system's authorities");
   command.Option("--broker-ca FILE", bridge.broker.ca_file,
-                 "The same, trusting only this authority");
+                 "Reach the broker over TLS, trusting only this authority");
   command.Option("--broker-cert FILE", bridge.broker.certificate_file,
                  "A certificate to show to the broker");
   command.Option("--broker-key FILE", bridge.broker.key_file,

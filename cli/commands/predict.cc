@@ -157,7 +157,7 @@ void AddPredict(Command& program) {
                   "pushsum run cluster.yaml --output model.json\n"
                   "pushsum predict model.json new.csv");
   auto flags = std::make_shared<PredictFlags>();
-  command.Argument("MODEL", flags->model, "What --output saved, as .json");
+  command.Argument("MODEL", flags->model, "A .json file that --output saved");
   command.Argument("DATA", flags->data,
                    "A table or a LIBSVM file; its labels, if any, are scored");
   command.Option("-o,--output FILE", flags->output,
@@ -165,7 +165,8 @@ void AddPredict(Command& program) {
   command.Flag("--json", flags->json,
                "Print the predictions and their score as one JSON object");
   command.Option("--label COLUMN", flags->reading.label,
-                 "The label's name or number, if it is not the model's");
+                 "The name or number of the label's column, if it differs from "
+                 "the model's");
   command.Option("--ignore COLUMNS", flags->reading.ignore,
                  "Columns to skip, for a model whose columns have no names");
   command.Option("--classes NEG,POS", flags->reading.classes,

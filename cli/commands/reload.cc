@@ -93,12 +93,13 @@ absl::Status ReloadCluster(const ReloadFlags& flags) {
 void AddReload(Command& program) {
   Command command = program.Sub(
       "reload",
-      "Have a running cluster read its edited file, so agents join or leave",
+      "Make the daemons read the cluster file again, to add or remove agents",
       "pushsum reload\npushsum reload north south");
   auto flags = std::make_shared<ReloadFlags>();
-  command.Arguments("AGENT", flags->agents,
-                    "Only these agents, besides the coordinator and the proxy",
-                    /*required=*/false);
+  command.Arguments(
+      "AGENT", flags->agents,
+      "Reload only these agents; the coordinator and the proxy always reload",
+      /*required=*/false);
   command.Flag("--json", flags->json, "Print one JSON object");
   flags->client.AddTo(command);
   command.Action([=] { return ReloadCluster(*flags); });

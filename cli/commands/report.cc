@@ -105,13 +105,16 @@ void AddReport(Command& program) {
   auto flags = std::make_shared<ReportFlags>();
   command.Argument("FILE", flags->file, "The cluster file");
   command.Option("-o,--output FILE", flags->output,
-                 "The page; the CSV goes beside it");
+                 "Where to write the page; the CSV goes beside it");
   command.Option("--loss P[,P...]", flags->losses,
                  "The loss rates to sweep, in place of 0, 30%, 60% and 90%");
-  command.Option("--seeds N", flags->seeds, "The runs at each loss rate");
-  command.Option("--rounds N", flags->rounds,
-                 "The most rounds in a run; by default, what takes seconds");
-  command.Flag("--json", flags->json, "Print the two paths as JSON");
+  command.Option("--seeds N", flags->seeds,
+                 "How many runs to make at each loss rate");
+  command.Option(
+      "--rounds N", flags->rounds,
+      "The most rounds in a run; by default, as many as take a few seconds");
+  command.Flag("--json", flags->json,
+               "Print the paths of the page and the CSV as JSON");
   command.Action([=] { return WriteReport(*flags); });
 }
 

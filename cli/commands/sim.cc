@@ -192,7 +192,8 @@ absl::Status Simulate(const SimFlags& flags) {
   if (cluster.protocol.membership == MembershipMode::kHeal &&
       tasks.size() > kMaxHealingAgents) {
     std::fprintf(stderr,
-                 "membership is fixed, as no more than %zu agents can heal\n",
+                 "membership is fixed, because healing works only for up to "
+                 "%zu agents\n",
                  kMaxHealingAgents);
   }
   auto sim = std::make_unique<sim::LockStep>(
@@ -219,7 +220,7 @@ absl::Status Simulate(const SimFlags& flags) {
 
 void AddSim(Command& program) {
   Command command = program.Sub(
-      "sim", "Run a cluster in one process, in the paper's lock step",
+      "sim", "Simulate a cluster in one process, in synchronous rounds",
       "pushsum sim cluster.yaml\n"
       "pushsum sim cluster.yaml --rounds 20 --seed 3 --trace rounds.csv");
   auto flags = std::make_shared<SimFlags>();
@@ -229,9 +230,10 @@ void AddSim(Command& program) {
   command.Option("--max-rounds N", flags->max_rounds,
                  "Without --rounds, give up after this many");
   command.Option("--seed S", flags->seed,
-                 "Replaces the seed of the file's faults");
-  command.Option("--threads N", flags->threads,
-                 "0 uses every core that helps; the results are the same");
+                 "Use this random seed for the faults, in place of the file's");
+  command.Option(
+      "--threads N", flags->threads,
+      "How many threads to use; 0 chooses. The results do not depend on it");
   command.Option(
       "--trace FILE", flags->trace,
       "Write every agent's estimate in every round as CSV, with w and z "

@@ -71,9 +71,10 @@ void AddWatch(Command& program) {
       program.Sub("watch", "Show a running cluster live, until interrupted",
                   "pushsum watch\npushsum watch --json --count 10");
   auto flags = std::make_shared<WatchFlags>();
-  command.Flag("--json", flags->json, "Print one JSON object to a line");
+  command.Flag("--json", flags->json,
+               "Print each status as a JSON object on its own line");
   command.Option("--count N", flags->count,
-                 "Stop after N statuses; 0 never does");
+                 "Stop after N statuses; 0 means no limit");
   flags->client.AddTo(command);
   command.Action([=] { return Watch(*flags); });
 }

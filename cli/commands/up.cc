@@ -148,7 +148,9 @@ void AddUp(Command& program) {
   auto flags = std::make_shared<LaunchFlags>();
   auto json = std::make_shared<bool>();
   flags->stays = true;
-  command.Flag("--json", *json, "Print one line once everything listens");
+  command.Flag(
+      "--json", *json,
+      "Print the addresses as one line of JSON once every daemon is listening");
   command.Option(
       "--coordinator HOST:PORT", flags->coordinator,
       "Where the coordinator listens: 127.0.0.1:7300 by default, and "

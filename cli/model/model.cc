@@ -54,8 +54,8 @@ absl::StatusOr<Model> ParseModel(const std::string& text) {
   const net::Json json = net::Json::parse(text, nullptr, false);
   if (!json.is_object()) {
     return config::Invalid(
-        "this is no saved model; save one under a name that ends in .json, as "
-        "in `pushsum run FILE --output model.json`");
+        "this is not a saved model; save one under a name that ends in .json, "
+        "as in `pushsum run FILE --output model.json`");
   }
   Model model;
   try {
@@ -72,7 +72,7 @@ absl::StatusOr<Model> ParseModel(const std::string& text) {
       ReadTaskLine(json.value("task", ""), model);
     }
   } catch (const net::Json::exception& error) {
-    return config::Invalid("this is no whole model (", error.what(),
+    return config::Invalid("this model is incomplete (", error.what(),
                            "); save it again with --output");
   }
   return model;

@@ -55,7 +55,7 @@ absl::Status CheckTopic(const std::string& topic, bool subscription) {
       config::Quoted(topic),
       " is not an MQTT topic; write one like home/north, ",
       subscription
-          ? "in which + stands for a whole level and # for all the last"
+          ? "in which + stands for one level and a final # for all the rest"
           : "without + or #");
 }
 

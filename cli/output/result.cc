@@ -205,8 +205,8 @@ absl::Status SaveEstimate(const v1::ClusterStatus& status,
 void ResultFlags::AddTo(Command& command) {
   command.Flag("--json", json, "Print one JSON object");
   command.Option("-o,--output FILE", output,
-                 "Save the estimate or model: with its state and task in a "
-                 ".json file, otherwise one number to a line");
+                 "Save the estimate or model. A .json file also gets the state "
+                 "and the task; any other file gets one number on each line");
 }
 
 void ExplainChoices(const config::Cluster& cluster) {

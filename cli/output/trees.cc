@@ -11,7 +11,7 @@ std::string DescribeTrees(const config::Cluster& cluster,
                           const analysis::TreeShape& trees) {
   if (trees.roots.empty()) return "the agents are choosing new trees";
   return absl::StrCat(
-      trees.roots.size() == 1 ? "the root is " : "the parts' roots are ",
+      trees.roots.size() == 1 ? "the root is " : "the groups' roots are ",
       ListSome(trees.roots.size(),
                [&](size_t i) { return cluster.agents[trees.roots[i]].id; }),
       "; sums go up in at most ", Counted(trees.up.depth, "hop"),

@@ -28,8 +28,8 @@ size_t SurveyedFit::dimension() const {
 
 absl::Status SurveyedFit::CheckInput(std::span<const double> /*input*/) const {
   return absl::InvalidArgumentError(
-      "this task has no live input: only `average`, `dispatch` and the "
-      "`distance` loss do");
+      "this task has no input to change: only an average, a summary, a "
+      "dispatch and the `distance` loss have one");
 }
 
 std::vector<double> SurveyedFit::SaveProgress() const {

@@ -39,7 +39,8 @@ absl::Status ReadLossShape(const Yaml& cost, TaskConfig& task) {
   }
   if (const Yaml* quantile = cost.Find("quantile")) {
     if (LossName(task) != "quantile") {
-      return quantile->Error("only the quantile loss has one; remove it");
+      return quantile->Error(
+          "only the quantile loss has a `quantile`; remove it");
     }
     PUSHSUM_ASSIGN_OR_RETURN(task.loss.quantile, quantile->Number());
     if (task.loss.quantile <= 0 || task.loss.quantile >= 1) {
@@ -58,7 +59,8 @@ absl::StatusOr<FeasibleSet> ReadBox(const Yaml& box) {
   PUSHSUM_ASSIGN_OR_RETURN(set.low, ReadDatum(box.children()[0]));
   PUSHSUM_ASSIGN_OR_RETURN(set.high, ReadDatum(box.children()[1]));
   if (set.low < set.high) return set;
-  return box.Error("the box has no room; write the lower bound first");
+  return box.Error(
+      "the box is empty or a single point; write the lower bound first");
 }
 
 }  // namespace

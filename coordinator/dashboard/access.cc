@@ -130,7 +130,7 @@ absl::Status Access::AdmitChange(const net::HttpRequest& request) const {
   }
   if (!IsJsonRequest(request)) {
     return absl::PermissionDeniedError(
-        "the controls take Content-Type: application/json alone");
+        "the controls take only Content-Type: application/json");
   }
   PUSHSUM_RETURN_IF_ERROR(AllowsChanges());
   if (needs_token() && !BearsToken(request, token_)) {

@@ -207,8 +207,8 @@ Readout Optimizer::Read(const Mass& /*mass*/) const {
 absl::Status Optimizer::CheckInput(std::span<const double> input) const {
   if (this->input().empty()) {
     return absl::InvalidArgumentError(
-        "this task has no live input: only `average`, `dispatch` and the "
-        "`distance` loss do");
+        "this task has no input to change: only an average, a summary, a "
+        "dispatch and the `distance` loss have one");
   }
   if (input.size() != this->input().size() || !AllUnder(input, kLargestDatum)) {
     return absl::InvalidArgumentError(absl::StrCat(

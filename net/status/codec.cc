@@ -167,7 +167,7 @@ absl::StatusOr<Report> DecodeReport(const v1::AgentStatus& status) {
   if (!status.has_evidence() || evidence.low_size() != bounds ||
       evidence.high_size() != bounds ||
       (status.estimate_size() != size && !status.estimate().empty())) {
-    return absl::DataLossError("its report is not whole");
+    return absl::DataLossError("its report is incomplete");
   }
   Report report;
   report.id = status.id();

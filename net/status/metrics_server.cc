@@ -18,7 +18,7 @@ absl::StatusOr<std::unique_ptr<HttpServer>> ServeMetrics(
   options.security = security;
   options.handler = [scrape](const HttpRequest& request) {
     if (request.post || request.path != "/metrics") {
-      return HttpError(404, "this port serves GET /metrics alone");
+      return HttpError(404, "this port serves only GET /metrics");
     }
     return HttpResponse{200, kMetricsContentType, scrape()};
   };

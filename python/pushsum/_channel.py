@@ -163,7 +163,7 @@ class Channel:
             reply = opened.method("GetStatus")(request, timeout)
         except grpc.RpcError as error:
             if error.code() == grpc.StatusCode.UNIMPLEMENTED:
-                raise InputError(f"{self.address} is no agent; for a coordinator, use "
+                raise InputError(f"{self.address} is not an agent; for a coordinator, use "
                                  "pushsum.Coordinator") from None
             raise UnreachableError(self._cause(error)) from None
         found = message("AgentStatus").FromString(reply).id

@@ -37,7 +37,7 @@ def test_an_answer_comes_with_or_without_the_coordinator(ring, tmp_path):
     assert "a1" in cluster.run("answer", "a11", code=2).stderr
     assert "is agent 'a0', not 'a1'" in cluster.run("answer", "a1", *at(cluster, "a0"),
                                                     code=2).stderr
-    assert "is no agent" in pushsum("answer", "--address", cluster.coordinator, code=2).stderr
+    assert "is not an agent" in pushsum("answer", "--address", cluster.coordinator, code=2).stderr
 
     cluster.kill("coordinator")
     first, second = (answer_of(cluster, "a2") for _ in range(2))

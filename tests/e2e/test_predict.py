@@ -115,7 +115,7 @@ def test_a_result_without_a_schema_predicts_by_position(task, text, flags, wante
 def test_what_is_no_model_is_refused(model, tmp_path, predict):
     assert "not the result of a fit" in predict(old_result(tmp_path, "average"), "1\n", code=2)[1]
     saved = json.loads(model.read_text())
-    for text, complaint in [("1\n2\n", "ends in .json"), ('{"state": 1}', "no whole model"),
+    for text, complaint in [("1\n2\n", "ends in .json"), ('{"state": 1}', "is incomplete"),
                             (json.dumps({**saved, "estimate": [1]}), "does not fit")]:
         (tmp_path / "bad").write_text(text)
         assert complaint in predict(tmp_path / "bad", "1\n", code=2)[1]

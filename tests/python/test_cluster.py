@@ -82,7 +82,7 @@ def test_wrong_addresses_and_names_are_explained(steady):
         steady["nort"]
     with pytest.raises(pushsum.InputError, match="HOST:PORT"):
         pushsum.Agent("localhost")
-    with pytest.raises(pushsum.InputError, match="is no agent"):
+    with pytest.raises(pushsum.InputError, match="is not an agent"):
         pushsum.Agent(steady.address).answer()
     with pytest.raises(pushsum.InputError, match="is agent 'north', not 'south'"):
         pushsum.Agent(steady["north"].address, id="south").set(1)

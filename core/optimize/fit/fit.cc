@@ -65,8 +65,8 @@ class Fit final : public TreeTask {
 
   absl::Status CheckInput(std::span<const double> /*input*/) const override {
     return absl::InvalidArgumentError(
-        "this task has no live input: only `average`, `dispatch` and the "
-        "`distance` loss do");
+        "this task has no input to change: only an average, a summary, a "
+        "dispatch and the `distance` loss have one");
   }
   absl::Status SetInput(std::span<const double> input) override {
     return CheckInput(input);
@@ -142,7 +142,8 @@ class Fit final : public TreeTask {
     if (progress_.outcome == Outcome::kObjectiveProved) {
       answer.readout.warning =
           "the objective is within the tolerance, but it is so flat that the "
-          "data does not fix x as closely; an `l2` penalty would";
+          "coefficients are less certain than that; an `l2` penalty would pin "
+          "them down";
     }
     answer.values = progress_.x;
     if (progress_.outcome > Outcome::kBudgetSpent) {
