@@ -142,6 +142,14 @@ std::string DescribeCheckup(const config::Cluster& cluster,
                                       return config::LinkText(cluster, dead[i]);
                                     }));
   }
+  if (cluster.protocol.membership == MembershipMode::kHeal &&
+      cluster.agents.size() > kMaxHealingAgents) {
+    text += Labelled(
+        "warning",
+        absl::StrFormat("daemons heal among at most %d agents, and will refuse "
+                        "this file; write `membership: fixed` under `topology`",
+                        kMaxHealingAgents));
+  }
   if (!found.infeasible.empty()) text += Labelled("warning", found.infeasible);
   return text;
 }

@@ -23,6 +23,13 @@ def test_describes_the_graph_and_its_weak_spots(cluster_file):
     assert "->" in pushsum("check", path, "--graphviz").stdout
 
 
+def test_warns_of_more_healing_agents_than_the_daemons_take(cluster_file):
+    def said(**keys):
+        return words(cluster_file(agents=4097, topology={"kind": "star", **keys}))
+    assert "will refuse this file" in said()
+    assert "will refuse this file" not in said(membership="fixed")
+
+
 def test_one_agent_alone_is_valid(cluster_file):
     found = pushsum_json("check", cluster_file(agents=agents_of([5]), topology=RING))
     assert (found["diameter"], found["expected_rounds"], found["critical_agents"]) == (0, 0, [])
