@@ -49,6 +49,10 @@ struct Protocol {
 // Inputs, times their weights, stay under this, so that no sum can overflow.
 inline constexpr double kLargestInput = 1e250;
 
+// The numbers of an optimization, such as its data and its demands, stay under
+// this, so that no product of them overflows.
+inline constexpr double kLargestDatum = 1e50;
+
 }  // namespace pushsum
 
 #endif  // PUSHSUM_CORE_PROTOCOL_H_

@@ -8,13 +8,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/input.h"
+#include "core/protocol.h"
 #include "core/status_macros.h"
 
 namespace pushsum {
 namespace {
-
-// As for the numbers of a cluster file.
-constexpr double kLargestDemand = 1e50;
 
 // The sums of a survey and of a trial. A turnover adds up the sizes of demands
 // and outputs, and is what their rounding is relative to.
@@ -78,9 +76,9 @@ TreeDispatch::TreeDispatch(std::span<const Unit> units, double demand,
 
 absl::Status TreeDispatch::CheckInput(std::span<const double> input) const {
   PUSHSUM_RETURN_IF_ERROR(pushsum::CheckInput(input, 1));
-  if (std::abs(input[0]) < kLargestDemand) return absl::OkStatus();
+  if (std::abs(input[0]) < kLargestDatum) return absl::OkStatus();
   return absl::InvalidArgumentError(
-      absl::StrCat("a demand must be smaller in size than ", kLargestDemand));
+      absl::StrCat("a demand must be smaller in size than ", kLargestDatum));
 }
 
 absl::Status TreeDispatch::SetInput(std::span<const double> input) {

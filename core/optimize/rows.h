@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/protocol.h"
+
 namespace pushsum {
 
 struct Rows {
@@ -43,9 +45,6 @@ struct Rows {
   std::vector<double> values;
   std::vector<double> labels;
 };
-
-// Data, sets and inputs stay under this, so that no product of them overflows.
-inline constexpr double kLargestDatum = 1e50;
 
 }  // namespace pushsum
 
