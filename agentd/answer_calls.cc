@@ -5,7 +5,6 @@
 #include <string>
 
 #include "net/limits.h"
-#include "net/status/codec.h"
 #include "net/status/member_status.h"
 #include "runtime/clock.h"
 
@@ -91,9 +90,9 @@ class AnswerCalls::Call {
   }
 
   void Send(Instant now) {
-    v1::Answer answer =
-        net::EncodeAnswer(owner_.node_.member(), owner_.node_.names(), now);
-    net::Truncate(answer, request_.max_coordinates());
+    const v1::Answer answer =
+        net::EncodeAnswer(owner_.node_.member(), owner_.node_.names(), now,
+                          request_.max_coordinates());
     sent_ = owner_.LatestMark();
     fresh_after_.reset();
     writing_ = true;

@@ -5,42 +5,54 @@
 namespace pushsum {
 namespace {
 
-DoubleDouble SumAt(const Payload& payload, size_t c) {
-  return {payload.numbers[c], payload.numbers[payload.numbers.size() / 2 + c]};
+// The sum for coordinate c, in a payload that has `count` sums.
+DoubleDouble SumAt(const Payload& payload, size_t count, size_t c) {
+  const std::vector<double>& numbers = payload.numbers;
+  return {numbers[c], numbers.size() > count ? numbers[count + c] : 0};
 }
 
-void SetSum(Payload& payload, size_t c, DoubleDouble sum) {
+void SetSum(Payload& payload, size_t count, size_t c, DoubleDouble sum) {
   payload.numbers[c] = sum.high;
-  payload.numbers[payload.numbers.size() / 2 + c] = sum.low;
+  payload.numbers[count + c] = sum.low;
 }
 
 }  // namespace
 
 std::optional<Payload> TreeAverage::Contribute() {
-  const size_t d = task_.dimension();
-  Payload own{{}, std::vector<double>(2 * (d + 1))};
-  for (size_t c = 0; c < task_.input().size(); ++c) {
-    SetSum(own, c, DoubleDouble::Product(task_.weight(), task_.input()[c]));
-  }
-  SetSum(own, d, {task_.weight()});
+  const size_t count = task_.dimension() + 1;
+  const std::span<const double> input = task_.input();
+  const double weight = task_.weight();
+  Payload own;
+  own.numbers.reserve(2 * count);
+  own.numbers.assign(input.begin(), input.end());
+  own.numbers.resize(count - 1);
+  own.numbers.push_back(weight);
+  if (weight == 1) return own;
+  own.numbers.resize(2 * count);
+  for (size_t c = 0; c < input.size(); ++c)
+    SetSum(own, count, c, DoubleDouble::Product(weight, input[c]));
   return own;
 }
 
 bool TreeAverage::Combine(Payload& sum, const Payload& part) const {
-  const size_t d = task_.dimension();
-  if (part.numbers.size() != sum.numbers.size() || part.numbers[d] < 0)
+  const size_t count = task_.dimension() + 1;
+  const size_t size = part.numbers.size();
+  if ((size != count && size != 2 * count) || part.numbers[count - 1] < 0)
     return false;
-  for (size_t c = 0; c <= d; ++c)
-    SetSum(sum, c, (SumAt(sum, c) + SumAt(part, c)).Normalized());
+  sum.numbers.resize(2 * count);
+  for (size_t c = 0; c < count; ++c) {
+    SetSum(sum, count, c,
+           (SumAt(sum, count, c) + SumAt(part, count, c)).Normalized());
+  }
   return true;
 }
 
 Mixing::Conclusion TreeAverage::Conclude(Payload sum) {
-  const size_t d = task_.dimension();
-  const DoubleDouble weight = SumAt(sum, d);
-  for (size_t c = 0; c < d && weight.high > 0; ++c)
-    sum.numbers[c] = SumAt(sum, c).Over(weight);
-  sum.numbers.resize(d + 1);
+  const size_t count = task_.dimension() + 1;
+  const DoubleDouble weight = SumAt(sum, count, count - 1);
+  for (size_t c = 0; c + 1 < count && weight.high > 0; ++c)
+    sum.numbers[c] = SumAt(sum, count, c).Over(weight);
+  sum.numbers.resize(count);
   return {.is_answer = true, .payload = std::move(sum)};
 }
 

@@ -13,7 +13,8 @@
 namespace pushsum {
 
 // A part holds the sum of weight * input, and then the sum of the weights, as
-// double-doubles: all the high halves, then all the low ones. The root divides
+// double-doubles: all the high halves, then all the low ones. A leaf with
+// the weight 1 leaves out its low halves, which are all 0. The root divides
 // once, and sends the means and the total weight down.
 class TreeAverage final : public TreeTask {
  public:

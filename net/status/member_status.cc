@@ -48,13 +48,16 @@ std::vector<std::string> AgentNames::Missing(
 }
 
 v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
-                        Instant now) {
+                        Instant now, size_t most_coordinates) {
   const Answer& answer = *member.answer();
+  std::span<const double> values = answer.values;
+  if (most_coordinates > 0 && most_coordinates < values.size())
+    values = values.first(most_coordinates);
   const Member::Status status = member.status();
   v1::Answer out;
   out.set_state(EncodeState(status.state));
   out.set_reason(status.reason);
-  out.mutable_values()->Add(answer.values.begin(), answer.values.end());
+  out.mutable_values()->Add(values.begin(), values.end());
   if (answer.readout.schema) {
     *out.mutable_schema() = EncodeSchema(*answer.readout.schema);
   }
@@ -70,7 +73,8 @@ v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
   out.set_sequence(answer.sequence);
   out.set_age_seconds(Seconds(std::max(now - answer.proved_at, Duration(0))));
   if (answer.total_weight) {
-    for (double mean : answer.values) out.add_sum(mean * *answer.total_weight);
+    *out.mutable_sum() = out.values();
+    for (double& sum : *out.mutable_sum()) sum *= *answer.total_weight;
   }
   EncodeDispatch(answer.readout, out);
   return out;

@@ -37,8 +37,9 @@ class AgentNames {
 };
 
 // Requires that the member has an answer. `now` is on the member's clock.
+// Vectors are cut to `most_coordinates`, unless that is 0.
 v1::Answer EncodeAnswer(const Member& member, const AgentNames& names,
-                        Instant now);
+                        Instant now, size_t most_coordinates = 0);
 
 // EncodeReport's status, with the member's state, answer and parents.
 v1::AgentStatus EncodeMember(const Member& member, const AgentNames& names,
