@@ -51,11 +51,6 @@ class AnswerCalls::Call {
     if (writing_ || finished_) return;
     if (owner_.stopping_)
       return Fail(grpc::UNAVAILABLE, "the agent is stopping");
-    if (owner_.node_.allreduce() != nullptr) {
-      return Fail(grpc::FAILED_PRECONDITION,
-                  "an allreduce has no standing answer; each mean goes to the "
-                  "programs that gave the arrays");
-    }
     const Answer* answer = owner_.node_.member().answer();
     if (answer != nullptr && owner_.LatestMark() != sent_ &&
         (!fresh_after_ || answer->inputs_read_after > *fresh_after_)) {

@@ -152,7 +152,8 @@ def test_ten_million_float32_take_memory_in_proportion(team):
 def test_other_commands_say_how_an_allreduce_is_used(team, up, cluster_file):
     cluster, _ = team()
     assert "agent.average(array)" in cluster.run("set", "a0", 1, code=2).stderr
-    assert "no standing answer" in cluster.run("answer", "a0", code=1).stderr
+    view = cluster.json("wait", "--address", cluster.agents["a0"]["address"])
+    assert (view["state"], view["answer"]["members"], view["estimate"]) == ("converged", 3, [])
     path = cluster_file("other.yaml", agents=2, topology={"kind": "ring"},
                         task={"kind": "allreduce"})
     pushsum("check", path)
