@@ -97,7 +97,7 @@ def under_loss(folder: Path, repeats: int) -> Iterator[Row]:
     limit_ms = 1e3 * LOSSY_RUN_SECONDS / 2  # A run that counts has finished two steps.
     with Hosts(folder, MEMBERS) as hosts:
         hosts.start([None] * MEMBERS, task={"kind": "allreduce"},
-                    topology={"kind": "exponential", "transport": "udp", "bandwidth": "500Mbit"})
+                    topology={"kind": "exponential", "transport": "udp", "bandwidth": "100Mbit"})
         addresses = [hosts.address(k) for k in range(MEMBERS)]
         for address in addresses:
             hosts.pushsum("wait", "--address", address, "--timeout", "2m")
