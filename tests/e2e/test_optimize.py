@@ -127,11 +127,10 @@ def example_service():
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     servers = []
-    module.start = lambda cost, address: servers.append(
-        module.pushsum.CostService(cost, listen=address))
+    module.start = lambda cost, address: servers.append(module.serve(cost, address))
     yield module
     for server in servers:
-        server.close()
+        server.stop(0)
 
 
 def test_a_dead_broken_or_slow_cost_service_is_reported_and_poisons_nothing(
