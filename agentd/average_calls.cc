@@ -17,6 +17,7 @@ namespace pushsum::agentd {
 // One request of a call.
 struct AverageOrder {
   allreduce::Array array;
+  uint64_t id = 0;
   Instant came{};
   Instant deadline = Instant::max();
   bool given = false;
@@ -42,6 +43,7 @@ absl::StatusOr<AverageOrder> ReadOrder(grpc::ByteBuffer& bytes, Instant now) {
                  {request.shape().begin(), request.shape().end()}},
                 Block(std::move(*request.mutable_data())),
                 request.has_weight() ? request.weight() : 1},
+      .id = request.id(),
       .came = now};
   PUSHSUM_RETURN_IF_ERROR(order.array.Check());
   if (!(request.timeout_seconds() >= 0)) {
@@ -113,7 +115,7 @@ class AverageCalls::Call {
       return End(absl::UnavailableError("the agent is stopping"));
     allreduce::Allreduce* task = owner_.node_.allreduce();
     if (task == nullptr) {
-      owner_.unanswered_.reset();
+      owner_.last_.reset();
       return End(absl::FailedPreconditionError(
           "this cluster does not average arrays step by step; write `task: "
           "{kind: allreduce}` in its file"));
@@ -149,18 +151,25 @@ class AverageCalls::Call {
 
   // Returns whether the node has something new to do.
   bool Give(AverageOrder& order, allreduce::Allreduce& task) {
-    order.given = owner_.unanswered_ == order.array;
+    const std::optional<Given>& last = owner_.last_;
+    order.given =
+        last && (!last->answered || (order.id != 0 && order.id == last->id)) &&
+        last->array == order.array;
+    if (order.given) owner_.last_->id = order.id;
     if (order.given || task.waiting()) return false;
     order.given = true;
-    owner_.unanswered_ = order.array;
+    owner_.last_ = {order.array, order.id};
     task.Give(order.array);
     owner_.node_.member().Wake();
     return true;
   }
 
   Instant Reply(const absl::StatusOr<const allreduce::Mean*>& outcome) {
-    owner_.unanswered_.reset();
-    if (!outcome.ok()) return End(outcome.status());
+    if (!outcome.ok()) {
+      owner_.last_.reset();
+      return End(outcome.status());
+    }
+    if (owner_.last_) owner_.last_->answered = true;
     DropOrder();
     busy_ = true;
     stream_.Write(ReplyOf(**outcome, owner_.node_.names()),

@@ -40,9 +40,14 @@ class AverageCalls {
   std::vector<Call*> calls_;
   // The call whose turn it is, from its request to its reply.
   Call* current_ = nullptr;
-  // The array that was given last, until a client has been told its outcome. A
-  // client that has timed out sends it again to go on waiting.
-  std::optional<allreduce::Array> unanswered_;
+  // The array that was given last. A client that has not had its outcome sends
+  // it again, and must not be counted twice.
+  struct Given {
+    allreduce::Array array;
+    uint64_t id = 0;
+    bool answered = false;
+  };
+  std::optional<Given> last_;
   bool stopping_ = false;
 };
 

@@ -110,7 +110,8 @@ absl::Status Daemon::Listen(const Task& task) {
   options.max_message_bytes = max_message_bytes_;
   options.window_bytes =
       std::min(4 * RoundBytes(task) + 8192, net::kMaxPushBytes);
-  if (task.dimension() == 0) options.window_bytes = 4 * allreduce::kPieceBytes;
+  if (task.dimension() == 0)
+    options.window_bytes = 4 * allreduce::kMostPieceBytes;
   PUSHSUM_ASSIGN_OR_RETURN(server_, net::Server::Start(options));
   return absl::OkStatus();
 }

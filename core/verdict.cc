@@ -260,7 +260,10 @@ Verdict Judge(std::span<const std::string> ids, std::span<const Report> earlier,
       parts, [&](const Part& part) { return IsProven(part, before); });
   if (proven && parts.size() == 1 && verdict.missing.empty()) {
     verdict.state = State::kConverged;
-    verdict.reason = "every estimate is within the tolerance of the answer";
+    verdict.reason =
+        later[0].estimate.empty()
+            ? "every agent is a member"
+            : "every estimate is within the tolerance of the answer";
   } else if (proven && std::ranges::none_of(later, IsStillJoining)) {
     verdict.state = State::kPartial;
     for (size_t i = 1; i < verdict.parts.size(); ++i) {

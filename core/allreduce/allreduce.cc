@@ -1,6 +1,7 @@
 #include "core/allreduce/allreduce.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "core/random.h"
@@ -10,6 +11,13 @@ namespace {
 
 // A member waits this long for its array before it says that it has none.
 constexpr Duration kLingerForArray = std::chrono::milliseconds(25);
+
+// The root sizes the pieces so that a cycle takes about this long, which is far
+// less than the silence after which a link is given up on.
+constexpr Duration kIdealPieceCycle = std::chrono::milliseconds(400);
+
+// An array that has waited through more epochs forgets the earliest.
+constexpr size_t kMostOffers = 16;
 
 }  // namespace
 
@@ -34,6 +42,8 @@ absl::Status Allreduce::CheckInput(std::span<const double> /*input*/) const {
 void Allreduce::BeginEpoch(std::span<const double> /*input*/) {
   stage_ = Stage::kCompare;
   pieces_.clear();
+  bytes_down_ = 0;
+  wanted_.reset();
   voted_ = false;
   absent_.clear();
 }
@@ -57,7 +67,8 @@ std::optional<Payload> Allreduce::Contribute() {
   const std::optional<Mean>& last = own_.last_mean;
   if (stage_ == Stage::kCompare) {
     if (last) part.held = {last->id};
-    if (own_.wanted) part.wanted = {*own_.wanted};
+    part.wanted = wanted_ ? std::vector{*wanted_} : own_.offers;
+    std::ranges::sort(part.wanted);
   } else if (last && last->id == fetching_ &&
              pieces_.size() < last->pieces.size()) {
     part.step = last->step;
@@ -77,11 +88,16 @@ Note Allreduce::GatherPart() {
   }
   const Array& array = *own_.array;
   voted_ = true;
-  own_.wanted = NextMeanId();
+  if (std::exchange(wanted_, NextMeanId()) != NextMeanId()) {
+    if (own_.offers.size() == kMostOffers)
+      own_.offers.erase(own_.offers.begin());
+    own_.offers.push_back(*wanted_);
+  }
   const bool unchanged = own_.last_mean && own_.last_mean->form == array.form;
   part.votes = {{array.form, 1, unchanged ? 1U : 0U}};
   part.sum.weight = array.weight;
-  if (sends_numbers_) part.sum = WeightedSum::OfPiece(array, pieces_.size());
+  if (sends_numbers_)
+    part.sum = WeightedSum::OfPiece(array, bytes_down_, piece_bytes_);
   return part;
 }
 
@@ -96,24 +112,42 @@ bool Allreduce::Combine(Payload& sum, const Payload& part) const {
 
 bool Allreduce::IsLastPiece(const Note& note) const {
   return note.votes.empty() ||
-         pieces_.size() + 1 >= note.votes[0].form.pieces();
+         bytes_down_ + note.sum.numbers.size() >= note.votes[0].form.bytes();
 }
 
 Mixing::Conclusion Allreduce::Conclude(Payload sum) {
   Note note = Note::Unpack(sum).value_or(Note());
+  note.piece_bytes = piece_bytes_;
   if (stage_ == Stage::kGather) return ConcludeGather(std::move(note));
-  if (stage_ == Stage::kFetch) {
-    note.mean = fetching_;
-    if (IsLastPiece(note)) note.stage = Stage::kCompare;
-    return {.payload = note.Pack()};
-  }
-  Note total{.stage = Stage::kGather, .step = note.step};
-  const auto missed = std::ranges::find_first_of(note.wanted, note.held);
-  if (missed != note.wanted.end()) {
+  if (stage_ == Stage::kCompare)
+    return {.payload = ConcludeCompare(note).Pack()};
+  note.mean = fetching_;
+  if (IsLastPiece(note)) note.stage = Stage::kCompare;
+  return {.payload = note.Pack()};
+}
+
+Note Allreduce::ConcludeCompare(const Note& sum) const {
+  Note total{
+      .stage = Stage::kGather, .step = sum.step, .piece_bytes = piece_bytes_};
+  std::ranges::set_intersection(sum.wanted, sum.held,
+                                std::back_inserter(total.held));
+  if (!total.held.empty()) {
     total.stage = Stage::kFetch;
-    total.mean = *missed;
+    total.mean = total.held[0];
   }
-  return {.payload = total.Pack()};
+  return total;
+}
+
+// `bytes` is the size of the piece that has just come up. A short last piece
+// does not show that longer ones would be quick enough.
+size_t Allreduce::NextPieceBytes(size_t bytes) const {
+  const double room = Seconds(kIdealPieceCycle) /
+                      Seconds(std::max(cycle_length_, kIdealPieceCycle / 4));
+  if (bytes < piece_bytes_ && room >= 1) return piece_bytes_;
+  const auto next =
+      static_cast<size_t>(room * static_cast<double>(piece_bytes_));
+  return std::clamp(next - next % kLeastPieceBytes, kLeastPieceBytes,
+                    kMostPieceBytes);
 }
 
 Mixing::Conclusion Allreduce::ConcludeGather(Note sum) const {
@@ -128,6 +162,7 @@ Mixing::Conclusion Allreduce::ConcludeGather(Note sum) const {
   if (sum.sum.numbers.empty()) return {.payload = sum.Pack()};
   sum.mean = NextMeanId();
   ++sum.step;
+  sum.piece_bytes = NextPieceBytes(sum.sum.numbers.size());
   sum.sum.numbers = sum.sum.Mean(sum.votes[0].form.type);
   return {
       .is_answer = IsLastPiece(sum), .payload = sum.Pack(), .goes_on = true};
@@ -146,25 +181,28 @@ bool Allreduce::Obey(const Payload& payload) {
     TakeVotes(*total);
   } else {
     own_.steps_done = std::max(own_.steps_done, total->step);
-    // No member has the mean that it waited for, so the array counts anew.
-    if (total->stage == Stage::kGather) own_.wanted.reset();
+    // Of several means, the latest is that of the members it stayed with.
+    for (const uint64_t offer : own_.offers) {
+      if (std::ranges::binary_search(total->held, offer)) wanted_ = offer;
+    }
     sends_numbers_ = true;
   }
   stage_ = total->stage;
   fetching_ = total->mean;
+  piece_bytes_ = total->piece_bytes;
   return true;
 }
 
 bool Allreduce::TakePiece(const Note& total) {
   const Form& form = total.votes[0].form;
-  if (total.sum.numbers.size() != form.BytesOfPiece(pieces_.size()))
-    return false;
+  if (bytes_down_ + total.sum.numbers.size() > form.bytes()) return false;
   absent_.clear();
   sends_numbers_ = true;
   const bool is_last = IsLastPiece(total);
-  const bool is_own = own_.wanted == total.mean;
+  const bool is_own = wanted_ == total.mean;
   // A member that does not want this mean only counts its pieces.
   pieces_.push_back(is_own ? total.sum.numbers : Block());
+  bytes_down_ = is_last ? 0 : bytes_down_ + total.sum.numbers.size();
   if (!is_last) return true;
   std::vector<Block> pieces = std::exchange(pieces_, {});
   if (!is_own) return true;
@@ -196,7 +234,8 @@ void Allreduce::TakeVotes(const Note& total) {
 void Allreduce::Finish(absl::Status refusal) {
   own_.refusal = std::move(refusal);
   own_.array.reset();
-  own_.wanted.reset();
+  own_.offers.clear();
+  wanted_.reset();
 }
 
 }  // namespace pushsum::allreduce

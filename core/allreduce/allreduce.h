@@ -81,6 +81,7 @@ class Allreduce final : public TreeTask {
   std::optional<Payload> Contribute() override;
   bool Combine(Payload& sum, const Payload& part) const override;
   Conclusion Conclude(Payload sum) override;
+  void TimeCycle(Duration length) override { cycle_length_ = length; }
   void Follow(const Payload& instruction) override { Obey(instruction); }
   std::optional<Answer> Adopt(const Payload& payload) override;
   bool outdated() const override { return waiting() && !voted_; }
@@ -89,8 +90,9 @@ class Allreduce final : public TreeTask {
   // What outlasts an epoch.
   struct Own {
     std::optional<Array> array;
-    // The id of the mean that counts the array, if that was ever completed.
-    std::optional<uint64_t> wanted;
+    // The ids of the means that would count the array, one for each epoch in
+    // which it was offered, with the latest last.
+    std::vector<uint64_t> offers;
     std::optional<Mean> last_mean;
     absl::Status refusal;
     uint64_t steps_done = 0;
@@ -100,7 +102,9 @@ class Allreduce final : public TreeTask {
 
   uint64_t NextMeanId() const;
   Note GatherPart();
+  Note ConcludeCompare(const Note& sum) const;
   Conclusion ConcludeGather(Note sum) const;
+  size_t NextPieceBytes(size_t bytes) const;
   bool IsLastPiece(const Note& note) const;
   bool Obey(const Payload& payload);
   bool TakePiece(const Note& total);
@@ -114,8 +118,13 @@ class Allreduce final : public TreeTask {
   std::shared_ptr<const std::vector<uint64_t>> members_;
   Stage stage_ = Stage::kCompare;
   uint64_t fetching_ = 0;  // The id of the mean, during kFetch.
-  // The pieces so far of the mean that is coming down.
+  // The offer that it stands by in this epoch.
+  std::optional<uint64_t> wanted_;
+  // The pieces so far of the mean that is coming down, and their size in all.
   std::vector<Block> pieces_;
+  size_t bytes_down_ = 0;
+  size_t piece_bytes_ = kLeastPieceBytes;
+  Duration cycle_length_{};
   bool voted_ = false;  // A part of this epoch has mentioned the array.
   bool sends_numbers_ = true;
   std::vector<uint64_t> absent_;

@@ -73,11 +73,6 @@ size_t Form::bytes() const {
   return size;
 }
 
-size_t Form::BytesOfPiece(size_t piece) const {
-  return piece < pieces() ? std::min(bytes() - piece * kPieceBytes, kPieceBytes)
-                          : 0;
-}
-
 std::string Form::Describe() const {
   return absl::StrCat(type == NumberType::kFloat32 ? "float32" : "float64",
                       " of shape (", absl::StrJoin(shape, ", "),
@@ -111,9 +106,11 @@ absl::Status Array::Check() const {
                                            : CheckFinite<double>(numbers);
 }
 
-WeightedSum WeightedSum::OfPiece(const Array& array, size_t piece) {
-  return {.numbers = array.numbers.Part(piece * kPieceBytes,
-                                        array.form.BytesOfPiece(piece)),
+WeightedSum WeightedSum::OfPiece(const Array& array, size_t first,
+                                 size_t bytes) {
+  first = std::min(first, array.numbers.size());
+  return {.numbers = array.numbers.Part(
+              first, std::min(bytes, array.numbers.size() - first)),
           .scale = array.weight,
           .weight = array.weight};
 }

@@ -15,9 +15,10 @@ namespace pushsum::allreduce {
 
 enum class NumberType : uint8_t { kFloat64, kFloat32 };
 
-// An array travels in pieces of this size, one for each cycle, so that no
-// message holds up a link's heartbeats for long.
-inline constexpr size_t kPieceBytes = size_t{1} << 20;
+// An array travels in pieces, one for each cycle, so that no message holds up a
+// link's heartbeats for long. The quicker the links, the larger the pieces.
+inline constexpr size_t kLeastPieceBytes = size_t{32} << 10;
+inline constexpr size_t kMostPieceBytes = size_t{1} << 20;
 
 inline constexpr size_t kMostArrayBytes = 500'000'000;
 inline constexpr size_t kMostAxes = 32;
@@ -27,8 +28,6 @@ inline constexpr double kLargestWeight = 1e100;
 struct Form {
   // The size of the array, or kMostArrayBytes + 1 if it is larger than that.
   size_t bytes() const;
-  size_t pieces() const { return (bytes() + kPieceBytes - 1) / kPieceBytes; }
-  size_t BytesOfPiece(size_t piece) const;
 
   // Such as "float32 of shape (3, 4)".
   std::string Describe() const;
@@ -56,7 +55,8 @@ struct Array {
 // scale keeps them from overflowing. It costs no digits, since after the first
 // addition it is a power of two.
 struct WeightedSum {
-  static WeightedSum OfPiece(const Array& array, size_t piece);
+  // The piece that begins at this byte of the array, and has at most so many.
+  static WeightedSum OfPiece(const Array& array, size_t first, size_t bytes);
 
   // Requires numbers of the same size. Adds in float64, and rounds once.
   void Add(const WeightedSum& other, NumberType type);

@@ -33,9 +33,10 @@ void Unite(std::vector<uint64_t>& list, const std::vector<uint64_t>& more) {
 }  // namespace
 
 Payload Note::Pack() const {
-  Payload payload{{static_cast<uint64_t>(stage), step, mean, votes.size()},
-                  {sum.scale, sum.weight},
-                  sum.numbers};
+  Payload payload{
+      {static_cast<uint64_t>(stage), step, mean, piece_bytes, votes.size()},
+      {sum.scale, sum.weight},
+      sum.numbers};
   for (const Vote& vote : votes) {
     payload.words.insert(
         payload.words.end(),
@@ -54,6 +55,8 @@ std::optional<Note> Note::Unpack(const Payload& payload) {
       static_cast<Stage>(in.Word(static_cast<uint64_t>(Stage::kGather)));
   note.step = in.Word();
   note.mean = in.Word();
+  note.piece_bytes = in.Word(kMostPieceBytes);
+  in.Require(note.piece_bytes > 0 && note.piece_bytes % kLeastPieceBytes == 0);
   note.votes.resize(in.Word(most));
   for (Vote& vote : note.votes) {
     vote.members = in.Word();

@@ -44,9 +44,11 @@ struct Note {
   // In a total, the id of the mean that this is a piece of, or that is to be
   // fetched.
   uint64_t mean = 0;
+  // In a total, the size of the pieces that the next parts may hold.
+  uint64_t piece_bytes = kLeastPieceBytes;
 
   // These four are sorted. For kCompare, the ids of the means that members
-  // hold, and of those that they wait for.
+  // hold, and of those that would count their arrays.
   std::vector<uint64_t> held = {};
   std::vector<uint64_t> wanted = {};
   // For kFetch, the members that the mean counts.

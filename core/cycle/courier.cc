@@ -10,6 +10,10 @@ namespace {
 constexpr Duration kFirstRepeat = std::chrono::milliseconds(1);
 constexpr size_t kBytesPerMicrosecond = 100;
 
+// On a reliable link a repeat only matters after a break, and on a slow one it
+// would queue behind the parcel itself.
+constexpr int kBeatsPerReliableRepeat = 8;
+
 // Each expected delivery makes the next wait this much longer. By then the
 // parcel has probably arrived, and the cycle is busy elsewhere.
 constexpr double kBackOff = 1.2;
@@ -131,7 +135,7 @@ bool Courier::Repeat(const Parcel& parcel, Instant now,
   // Until the first total, a recipient may have no plan yet and ignore it.
   const bool arrives = reliable_links_ && total_ != nullptr;
   const Duration first =
-      (arrives ? heartbeat_ : kFirstRepeat) +
+      (arrives ? kBeatsPerReliableRepeat * heartbeat_ : kFirstRepeat) +
       Duration(parcel.payload.bytes() / kBytesPerMicrosecond);
   const double deliveries = repeats.sent++ / repeats.tries;
   const double longest =

@@ -105,6 +105,7 @@ bool Cycles::Advance(Instant now, const Surroundings& surroundings) {
         resting() ? MakeCall() : MakePart(now, surroundings);
     if (!part) return false;
     if (courier_->is_root()) {
+      if (courier_->total()) mixing_.TimeCycle(now - cycle_began_at_);
       EndCycle(courier_->MakeTotal(Decide(*std::move(part))), now);
       cycle_began_at_ = now;
     } else {

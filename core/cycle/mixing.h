@@ -56,6 +56,8 @@ class Mixing {
     bool goes_on = false;
   };
   virtual Conclusion Conclude(Payload sum) = 0;
+  // Tells the root, just before Conclude, how long ago it made its last total.
+  virtual void TimeCycle(Duration /*length*/) {}
 
   virtual void Follow(const Payload& /*instruction*/) {}
   // Makes an answer from the root's payload. The caller fills in the members,

@@ -37,7 +37,7 @@ struct MemberOptions {
   // runs on gossip.
   std::function<std::unique_ptr<Mixing>(Agent&)> make_gossip;
   // Says that the links lose nothing unless they break, as TCP's do. Parcels
-  // are then repeated only once a heartbeat.
+  // are then repeated only rarely.
   bool reliable_links = false;
   // The highest sequence that this agent has served before, for any task. New
   // answers count on from there.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import secrets
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -35,6 +36,8 @@ class Agent:
                  id: str | None = None) -> None:
         self._channel = Channel(address, None if tls is None else Path(tls).absolute(),
                                 None if id is None else str(id))
+        # Names a step until its mean has come, so that trying it again does not count twice.
+        self._step_id = 0
 
     def __repr__(self) -> str:
         name = "" if self._channel.agent is None else f" {self._channel.agent!r}"
@@ -154,12 +157,15 @@ class Agent:
         """The same as `average`, but also says which step this was and who was counted."""
         sent, restore = _arrays.outgoing(array)
         limit = _seconds(timeout)
+        self._step_id = self._step_id or secrets.randbits(64)
         reply = self._channel.call(
-            "Average", _arrays.encode(sent, float(weight), limit),
+            "Average", _arrays.encode(sent, float(weight), limit, self._step_id),
             None if limit is None else limit + _SECONDS_FOR_THE_AGENT_TO_GIVE_UP)
         mean, rest = _arrays.decode(reply, sent)
-        return Step(mean=restore(mean), step=rest.step, members=tuple(rest.members),
+        step = Step(mean=restore(mean), step=rest.step, members=tuple(rest.members),
                     weight=rest.weight)
+        self._step_id = 0
+        return step
 
 
 def _seconds(timeout: float | None) -> float | None:

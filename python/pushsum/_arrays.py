@@ -58,10 +58,11 @@ def outgoing(value: Any) -> tuple[NDArray[Any], Callable[[NDArray[Any]], Any]]:
     return np.asarray(array, travels, order="C"), restore
 
 
-def encode(array: NDArray[Any], weight: float | None, timeout: float | None) -> bytes:
+def encode(array: NDArray[Any], weight: float, timeout: float | None, id: int) -> bytes:
     """An AverageRequest. Protobuf would copy `data` three times, so that field is added here."""
     request = message("AverageRequest")(type="FLOAT32" if array.itemsize == 4 else "FLOAT64",
-                                        shape=array.shape, weight=weight, timeout_seconds=timeout)
+                                        shape=array.shape, weight=weight, timeout_seconds=timeout,
+                                        id=id)
     return b"".join((request.SerializeToString(), _head(request, array.nbytes), array.ravel().data))
 
 

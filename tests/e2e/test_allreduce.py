@@ -94,6 +94,21 @@ def test_a_timeout_names_the_late_and_the_step_can_be_taken_up_again(team):
     assert [reply.step for reply in step((a, b, c), [1.0, 2.0, 6.0])] == [2] * 3
 
 
+def test_an_id_makes_a_second_try_safe_after_a_lost_reply(team):
+    _, (a, b) = team(2)
+    waiting = b.start(3.0)
+    assert a.average(1.0, id=7) == reply_of(waiting) == a.average(1.0, id=7)
+    waiting = b.start(3.0)
+    assert a.average(1.0, id=8).step == reply_of(waiting).step == 2
+
+
+def test_a_long_array_on_slow_links_does_not_split_the_members(team):
+    _, members = team(topology={"bandwidth": "4Mbit"})
+    for reply in step(members, [np.full(131_072, float(k)) for k in range(3)]):
+        assert len(reply.members) == 3 and set(numbers(reply)) == {1}
+    assert {len(reply.members) for reply in step(members, [0.0] * 3)} == {3}
+
+
 def test_survivors_of_the_root_agree_and_it_joins_again_at_their_step(team):
     cluster, members = team(4, faults={"loss": 0.3})
     root = next(k for k, agent in enumerate(cluster.wait()["agents"]) if not agent["up_parent"])

@@ -172,6 +172,43 @@ TEST_F(AllreduceTest, RefusesAStepWithoutAnyWeight) {
   EXPECT_THAT(refusal(1), HasSubstr("every member's weight is 0"));
 }
 
+// The root completes a step and is cut off. One survivor learns that nobody has
+// the mean, and the other does not, before the root returns.
+TEST_F(AllreduceTest, SurvivorsAgreeWhenTheOnlyHolderOfAMeanComesBack) {
+  Launch("agents: 3\ntopology: {kind: complete}");
+  Pass(seconds(1));
+  const size_t root = Root();
+  const auto cut_root = [&](bool cut) {
+    for (size_t link = 0; link < cluster_.links.size(); ++link) {
+      const auto [from, to] = cluster_.links[link];
+      if (from == root || to == root) world_->SetCut(link, cut);
+    }
+  };
+  bool blocked = false;
+  bool survivor_made_total = false;
+  world_->SetTap([&](size_t link, const Member&, Push& push) {
+    if (!push.total) return;
+    blocked |= !push.total->payload.block.empty();
+    survivor_made_total |= blocked && cluster_.links[link].from != root;
+    if (blocked) push.total.reset();
+  });
+  for (size_t i = 0; i < 3; ++i) Give(i, ArrayOf<double>({3.0 * i}));
+  ASSERT_TRUE(Await([&] { return !tasks_[root]->waiting(); }));
+  cut_root(true);
+  ASSERT_TRUE(Await([&] { return survivor_made_total; }));
+  cut_root(false);
+  ASSERT_TRUE(Await([&] {
+    return world_->member((root + 1) % 3)->agent().members() == 3 &&
+           world_->member((root + 2) % 3)->agent().members() == 3;
+  }));
+  world_->SetTap({});
+  ASSERT_TRUE(AwaitOutcomes());
+  for (size_t i = 0; i < 3; ++i) {
+    EXPECT_EQ(mean(i).step, 1);
+    EXPECT_THAT(NumbersOf<double>(mean(i).pieces), ElementsAre(3));
+  }
+}
+
 // Each member gives an array as soon as it has its last mean. The victim dies
 // at the moment when some survivors have a mean and others do not, or at a
 // random one, and comes back later.
@@ -275,7 +312,7 @@ TEST_F(AllreduceDeathsTest, SurvivorsAgreeOnEveryStep) {
 
 TEST_F(AllreduceDeathsTest, SurvivorsAgreeOnArraysOfSeveralPieces) {
   for (uint64_t seed = 2; seed < 6; ++seed)
-    Run(kSixLossy, seed, 2 * kPieceBytes / sizeof(double) + 5);
+    Run(kSixLossy, seed, 2 * kMostPieceBytes / sizeof(double) + 5);
 }
 
 TEST_F(AllreduceDeathsTest, FixedMembersWaitForTheReturn) {

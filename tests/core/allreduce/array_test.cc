@@ -17,10 +17,11 @@ template <typename Number>
 Number MeanOf(const std::vector<Number>& numbers,
               const std::vector<double>& weights) {
   const Array first = ArrayOf<Number>({numbers[0]}, weights[0]);
-  WeightedSum sum = WeightedSum::OfPiece(first, 0);
+  WeightedSum sum = WeightedSum::OfPiece(first, 0, 8);
   for (size_t i = 1; i < numbers.size(); ++i) {
-    sum.Add(WeightedSum::OfPiece(ArrayOf<Number>({numbers[i]}, weights[i]), 0),
-            first.form.type);
+    sum.Add(
+        WeightedSum::OfPiece(ArrayOf<Number>({numbers[i]}, weights[i]), 0, 8),
+        first.form.type);
   }
   return NumbersOf<Number>({sum.Mean(first.form.type)})[0];
 }
