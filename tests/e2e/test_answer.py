@@ -1,6 +1,7 @@
 """Asking one agent for its answer, from the command line and over gRPC."""
 
 import json
+import select
 import signal
 import socket
 import subprocess
@@ -176,22 +177,29 @@ def test_quick_inputs_flow_through_a_state_folder_and_the_last_one_stays(ring, t
 
 
 def count_bytes_into(listener, target, counts):
-    """A job that passes one connection on to `target`, and counts what it carries there."""
-    def carry(source, sink, done, counted):
-        source.settimeout(0.05)
-        while not done.is_set():
-            try:
-                data = source.recv(1 << 16)
-            except TimeoutError:
-                continue
-            counted.append(len(data))
-            sink.sendall(data)
-
+    """A job that passes every connection on to `target`, and counts what they carry there."""
     def job(done):
         host, port = target.split(":")
-        with listener.accept()[0] as near, socket.create_connection((host, port)) as far:
-            with in_background(lambda _: carry(far.dup(), near, done, [])):
-                carry(near.dup(), far, done, counts)
+        other_end, near_ends = {}, set()
+        while not done.is_set():
+            for ready in select.select([listener, *other_end], [], [], 0.05)[0]:
+                if ready is listener:
+                    near, far = listener.accept()[0], socket.create_connection((host, port))
+                    other_end.update({near: far, far: near})
+                    near_ends.add(near)
+                elif ready in other_end:
+                    try:
+                        data = ready.recv(1 << 16)
+                        other_end[ready].sendall(data)
+                    except ConnectionError:
+                        data = b""
+                    if ready in near_ends:
+                        counts.append(len(data))
+                    if not data:
+                        other_end.pop(other_end[ready]).close()
+                        other_end.pop(ready).close()
+        for end in other_end:
+            end.close()
     return job
 
 
