@@ -125,8 +125,8 @@ class Hosts:
         return sent["bytes"] + ETHERNET_HEADER_BYTES * sent["packets"]
 
     def write(self, inputs: Sequence[object], **sections: Any) -> Path:
-        agents = [{"id": f"a{k}", "address": self.address(k),
-                   **({} if value is None else {"input": value})}
+        agents = [{"id": f"a{k}", "address": self.address(k)} |
+                  ({} if value is None else {"input": value})
                   for k, value in enumerate(inputs)]
         path = self.folder / "cluster.yaml"
         path.write_text(json.dumps({"agents": agents, **sections}))

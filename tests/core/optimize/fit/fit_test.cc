@@ -45,7 +45,8 @@ struct Alone {
 Alone SolveAlone(TreeTask& task) {
   task.BeginEpoch({});
   for (int cycles = 1;; ++cycles) {
-    const auto [is_answer, payload, goes_on] = task.Conclude(task.Contribute().value());
+    const auto [is_answer, payload, goes_on] =
+        task.Conclude(task.Contribute().value());
     if (is_answer) return {task.Adopt(payload).value(), cycles};
     task.Follow(payload);
   }
