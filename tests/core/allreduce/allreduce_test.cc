@@ -221,7 +221,8 @@ class AllreduceDeathsTest : public AllreduceTest {
   };
 
   static double Value(size_t member, uint64_t step, size_t c) {
-    return static_cast<double>((1 + member) * (step + c % 7) + c / 1000);
+    const uint64_t whole = (1 + member) * (step + c % 7) + c / 1000;
+    return static_cast<double>(whole);
   }
 
   void GiveFor(size_t i, uint64_t step) {
