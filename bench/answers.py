@@ -56,7 +56,7 @@ def ring(folder: Path, repeats: int, mixing: str, limit_seconds: float) -> Itera
                 times.append(change())
         median = statistics.median(times)
         yield Row(f"change to answer, ring of 64, {loss:.0%} loss, {mixing}",
-                  min(median, 1e3 * limit_seconds), "ms", unfinished=math.isinf(median))
+                  min(median, 1e3 * limit_seconds), "ms", unfinished=median >= 1e3 * limit_seconds)
 
 
 ring_on_tree = partial(ring, mixing="tree", limit_seconds=15)

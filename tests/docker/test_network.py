@@ -14,6 +14,8 @@ INPUTS = EIGHT[:4]
 TOPOLOGY = {"kind": "exponential", "give-up": "3s"}
 VICTIM = "a1"
 SECONDS_TO_RESUME = 2
+# The manual gives this as the longest pause between two look-ups of a name.
+SECONDS_BETWEEN_LOOK_UPS = 3
 
 DROP_A_TENTH = """
 table inet loss {
@@ -40,7 +42,7 @@ def pushes_received():
                     if VICTIM in (link.sender, link.recipient)}
 
 
-def assert_pushes_resume(pushes_received):
+def assert_pushes_resume(pushes_received, within=SECONDS_TO_RESUME):
     """Every link from or to the victim delivers something new, and soon."""
     began = time.monotonic()
     before = pushes_received()
@@ -48,7 +50,7 @@ def assert_pushes_resume(pushes_received):
     eventually(lambda: all(count > before[link] for link, count in pushes_received().items()))
     took = time.monotonic() - began
     print(f"pushes resumed within {took:.2f} s")
-    assert took < SECONDS_TO_RESUME
+    assert took < within
 
 
 @pytest.mark.parametrize("sections", [{}, {"faults": {"loss": 0.3}}], ids=["direct", "proxy"])
@@ -71,7 +73,7 @@ def test_exact_after_a_pause_and_after_a_new_address(generated, pushes_received,
     fleet.run("set", "a0", -7)
     fleet.until("partial")
     docker("network", "connect", "--alias", f"agent-{VICTIM}", fleet.network, victim)
-    assert_pushes_resume(pushes_received)
+    assert_pushes_resume(pushes_received, SECONDS_BETWEEN_LOOK_UPS + SECONDS_TO_RESUME)
     assert fleet.address(f"agent-{VICTIM}") != old_address
     assert_estimates(fleet.until("converged"), mean([-7, *INPUTS[1:]]))
 
