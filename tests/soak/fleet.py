@@ -48,6 +48,7 @@ class Fleet:
             hosts.hub, BIN / "pushsum-coordinator", "--dashboard", "off")
 
     def write(self, mixing, kind):
+        self.out_links = {"exponential": 3, "complete": 7}[kind]
         # The bandwidth keeps the agents from using all the CPU that they can get.
         return self.hosts.write(self.first_inputs, task={"mixing": mixing}, topology={
             "kind": kind, "transport": "udp", "bandwidth": "250kbit"})

@@ -102,12 +102,13 @@ EVENTS = [change_the_loss, change_the_loss, partition, kill, kill, freeze, reloa
           reload_the_same_file]
 
 
-def usage(pid):
-    """Resident kB, descriptors and CPU seconds."""
-    proc = Path(f"/proc/{pid}")
+def usage(fleet, name):
+    """Resident kB, descriptors besides the one socket of each out-link, and CPU seconds."""
+    proc = Path(f"/proc/{fleet.processes[name].pid}")
     resident = int((proc / "status").read_text().split("VmRSS:")[1].split()[0])
     ticks = (proc / "stat").read_text().rsplit(")", 1)[1].split()[11:13]
-    return resident, len(os.listdir(proc / "fd")), sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    descriptors = len(os.listdir(proc / "fd")) - (fleet.out_links if name in IDS else 0)
+    return resident, descriptors, sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 def check_signs_of_life(fleet):
@@ -162,7 +163,7 @@ def test_every_answer_is_right_and_memory_and_descriptors_stay_flat(fleet):
             time.sleep(chance.uniform(1, 5))
             check_signs_of_life(fleet)
             fleet.await_everyone()
-            samples.append({name: usage(fleet.processes[name].pid) for name in LONG_LIVED})
+            samples.append({name: usage(fleet, name) for name in LONG_LIVED})
 
     fleet.say(dict(fleet.counts))
     check_growth(fleet, samples)
